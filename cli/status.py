@@ -45,7 +45,7 @@ def _lines(name: str, progress: Progress) -> Iterator[str]:
         elif progress.rate and (left := progress.seconds_left) is not None:
             yield f"{share}, at {6000 * progress.rate:,.4g} % a minute: about {duration(left)} left."
         else:
-            yield f"{share}. No block has ended lately to give a rate."
+            yield f"{share}. Nothing has advanced lately to give a rate."
     elif not progress.complete:
         if progress.run:
             silence = duration(max(progress.run.silent_for, 0))

@@ -16,6 +16,7 @@ from distributed import Client, Future, KilledWorker
 from ..engine.errors import RunError
 from ..results.store import ResultStore
 from .roll_call import RollCall, UnfitWorker, roll_call
+from .tasks.reports import Reporting, hearing
 
 GO_ON = "What is finished is kept. To go on, run the same command again, without --overwrite."
 LOOK = 0.5
@@ -26,6 +27,8 @@ SILENCE = 60.0
 """Seconds after which a scheduler that does not answer is taken for lost."""
 ATTEMPTS = 3
 """Dask gives a task up when a few workers have died holding it, though the queue may have killed them."""
+_REPORTS = 100
+"""Of progress in a second, from all the workers together."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ class Dispatcher:
         self._count: concurrent.futures.Future[dict[str, int]] | None = None
         self._next_order = self._asked = self._staffed = time.monotonic()
         self._told, self._sent = False, 0
+        self._heard: queue.SimpleQueue[tuple[Any, float]] = queue.SimpleQueue()
+        self._shares: dict[Any, float] = {}
 
     def start(self) -> None:
         """Check the workers that are already there, before any block is sent."""
@@ -66,7 +71,20 @@ class Dispatcher:
         return len(self._flying) < window
 
     def send(self, stage: str, block: int, task: Callable[[], object]) -> None:
-        self._launch(_Flight(stage, block, self._call.sealed(task)))
+        reporting = Reporting(task, max(LOOK / 2, len(self._threads) / _REPORTS))
+        self._launch(_Flight(stage, block, self._call.sealed(reporting)))
+
+    def hear(self, key: Any, share: float) -> None:
+        self._heard.put((key, share))
+
+    def under_way(self) -> list[tuple[str, int, float]]:
+        """The blocks in flight that have said what share of them is done."""
+        while not self._heard.empty():
+            key, share = self._heard.get()
+            self._shares[key] = share
+        flights = {future.key: flight for future, flight in self._flying.items()}
+        self._shares = {key: share for key, share in self._shares.items() if key in flights}
+        return [(flights[key].stage, flights[key].block, share) for key, share in self._shares.items()]
 
     def collect(self) -> list[tuple[str, int]]:
         """The blocks that have finished. It waits briefly for one, and may find none."""
@@ -180,8 +198,9 @@ def dispatching(client: Client, store: ResultStore) -> Iterator[Dispatcher]:
     with roll_call(store, in_process) as call:
         dispatcher = Dispatcher(client, call, in_process)
         try:
-            dispatcher.start()
-            yield dispatcher
+            with hearing(client, dispatcher.hear):
+                dispatcher.start()
+                yield dispatcher
         except Exception as error:
             # Dask reports a lost scheduler in many ways, some of them a bare Exception.
             if connected(client) and not isinstance(error, TimeoutError | ConnectionError):

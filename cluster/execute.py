@@ -71,4 +71,5 @@ def execute(
             for name, block in workers.collect():
                 missing[name].remove(block)
                 left -= costs[name][block]
-            report(1 - left / total)
+            begun = sum(costs[name][block] * share for name, block, share in workers.under_way())
+            report(1 - (left - begun) / total)

@@ -1,5 +1,6 @@
 """Computing one block of a stage, with a status for each case."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...engine.motions.record import Record
 from ...engine.status import Status
 from ..declarations import arguments_of
+from ..progress import in_turn
 from .reduction import ReducedStage, reduce_block
 from .site_motion import STEP, each_motion, padded, part_of
 from .stages import Stage, status_name
@@ -68,7 +70,7 @@ def evaluate(stage: Stage, region: Region, reader: Reader, skip: NDArray[np.bool
         incoming = np.where(aligned(skip, stage.dims, axes), np.int8(Status.NOT_COMPUTED), incoming)
     results = {name: np.empty(shape + stage.shapes[name], dtype) for name, dtype in stage.dtypes.items()}
     if stage.takes_record:
-        for row, record in enumerate(reader.records(region["record"])):
+        for row, record in enumerate(in_turn(reader.records(region["record"]), shape[0])):
             own = {name: values[row % len(values)] for name, values in arguments.items()}
             into = {name: values[row] for name, values in results.items()}
             _fill_record(stage, own, record, incoming[row % len(incoming)], into)
@@ -82,8 +84,8 @@ def _in_runs(stage: Stage, region: Region, reader: Reader) -> _Arrays:
     if not stage.motion or "sample" not in stage.motion.dims:
         return evaluate(stage, region, reader)
     samples, run = region["sample"], max(1, _MOTION_VALUES // stage.axes[STEP])
-    runs = (slice(start, min(start + run, samples.stop)) for start in range(samples.start, samples.stop, run))
-    parts = [evaluate(stage, {**region, "sample": each}, reader) for each in runs]
+    runs = [slice(start, min(start + run, samples.stop)) for start in range(samples.start, samples.stop, run)]
+    parts = [evaluate(stage, {**region, "sample": each}, reader) for each in in_turn(runs, len(runs))]
     return {name: np.concatenate([part[name] for part in parts], len(stage.dims) - 1) for name in parts[0]}
 
 
@@ -94,7 +96,8 @@ def _fill_record(
     if not stage.motion:
         _fill(stage, arguments, {"record": record}, incoming, into)
         return
-    for place, motion in each_motion(record, arguments.pop("record")):
+    motions = arguments.pop("record")
+    for place, motion in in_turn(each_motion(record, motions), math.prod(motions.shape[:-1])):
         own, target = ({name: part_of(each[name], place) for name in each} for each in (arguments, into))
         _fill(stage, own, {"record": motion}, part_of(incoming, place), target)
 

@@ -13,6 +13,7 @@ from ...engine.errors import InputError
 from ...engine.status import Status
 from ...engine.tally import bin_edges, tally
 from ..declarations import Output
+from ..progress import in_turn
 from ..variables import Variable
 from .stages import Stage
 
@@ -100,7 +101,8 @@ def reduce_block(
     """The stage's arrays over a region. `compute` gives the cases of one slab of it at a time."""
     shape = tuple(region[dim].stop - region[dim].start for dim in stage.dims)
     results = {name: np.empty(shape + stage.shapes[name], dtype) for name, dtype in stage.dtypes.items()}
-    for slab in _slabs(stage, shape):
+    slabs = list(_slabs(stage, shape))
+    for slab in in_turn(slabs, len(slabs)):
         *cells, groups = (
             slice(region[dim].start + part.start, region[dim].start + part.stop)
             for dim, part in zip(stage.dims, slab, strict=True)

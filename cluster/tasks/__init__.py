@@ -1,0 +1,1 @@
+"""Tasks: which can start, what they tell the driver, and why they failed."""
