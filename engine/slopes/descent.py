@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..lanes import NONE, WIDTH, Lanes, Singles, any_of, higher, lane, spread, store, where
 from ..linking import allocating, inlined, part
 from ..units import Floats
 from .equilibrium import LEAST_M, bishop, spencer
 from .forces import add_forces
-from .lanes import NONE, WIDTH, Lanes, Singles, any_of, higher, lane, spread, store, where
 from .section import Section
 from .slices import MOST_PARTS, MOST_SLICES, slice_arc, slice_polyline
 from .surfaces import MOST_NODES, SHAPE, Arc, Ends, circle, polyline

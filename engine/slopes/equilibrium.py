@@ -12,8 +12,7 @@ alone. The unknown is k, with psi = 1; or, where `static`, psi with k = 0. Eithe
 
 from typing import NamedTuple
 
-from ..linking import inlined, part
-from .lanes import (
+from ..lanes import (
     NONE,
     Lanes,
     Mask,
@@ -28,6 +27,7 @@ from .lanes import (
     where,
     within,
 )
+from ..linking import inlined, part
 from .slices import BREADTH, COS, DRIVE, RESIST, SIN, TAN_PHI, TURN, X, Y
 from .surfaces import Ends
 

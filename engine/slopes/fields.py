@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from ..lanes import Lanes, Singles, gather, lower, whole, within
 from ..linking import allocating, inlined, part
 from ..units import Floats
-from .lanes import Lanes, Singles, gather, lower, whole, within
 from .options import SCORES
 from .section import CREST, REACH, Case, line_at
 

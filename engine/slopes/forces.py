@@ -5,8 +5,8 @@ Each becomes a slice of no breadth, on the base below it.
 
 import math
 
+from ..lanes import NONE, Lanes, Singles, any_of, higher, load, lower, spread, sqrt, store, where, within
 from ..linking import inlined, part
-from .lanes import NONE, Lanes, Singles, any_of, higher, load, lower, spread, sqrt, store, where, within
 from .section import (
     BONDED,
     CRACK,

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from ..lanes import NONE, Singles, higher, lane, load, spread
 from ..linking import allocating, part
 from ..units import Floats
 from .descent import Mass, Trial, Work, balance, repeat, sliced
 from .fields import COLUMNS, field_at
-from .lanes import NONE, Singles, higher, lane, load, spread
 from .options import POINTS
 from .search import FLOOR, NODES, ROW, VALUE, Plan
 from .section import (

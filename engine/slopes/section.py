@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..lanes import NONE, Singles
 from ..linking import allocating, part
 from ..units import Floats
-from .lanes import NONE, Singles
 
 GAP = 1e-4
 """Of the section's size: how near a search comes to a corner."""

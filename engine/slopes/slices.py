@@ -5,9 +5,7 @@ Loads are smooth within a cell, so a few such slices give what hundreds of equal
 
 import math
 
-from ..linking import inlined, part
-from .fields import COLUMNS, PER_X, PER_Y, field_at
-from .lanes import (
+from ..lanes import (
     NONE,
     Lanes,
     Mask,
@@ -24,6 +22,8 @@ from .lanes import (
     where,
     within,
 )
+from ..linking import inlined, part
+from .fields import COLUMNS, PER_X, PER_Y, field_at
 from .section import (
     COHESION,
     FRICTION,

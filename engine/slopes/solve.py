@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, suggest
 from ..jit import kernel
+from ..lanes import NONE, WIDTH
 from ..linking import link_parts
 from ..status import Status
 from ..units import Floats
@@ -20,7 +21,6 @@ from . import section as at
 from .descent import new_work
 from .fields import KINSHIP, realise
 from .geometry import Slope, first_reaching
-from .lanes import NONE, WIDTH
 from .options import METHODS, MOST_EFFORT, POINTS, SCORES, SURFACES, Field
 from .outcome import conclude
 from .search import new_plan, worst_surfaces

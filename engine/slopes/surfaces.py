@@ -6,8 +6,7 @@ floor, the bottom of one layer, which it follows wherever it would go deeper.
 
 from typing import NamedTuple
 
-from ..linking import inlined, part
-from .lanes import (
+from ..lanes import (
     NONE,
     Lanes,
     Mask,
@@ -22,6 +21,7 @@ from .lanes import (
     where,
     within,
 )
+from ..linking import inlined, part
 from .section import CRACK, GAP, LEAST_DEPTH, SIZE, TIP_X, TIP_Y, Section
 
 EXIT, ENTRY, SHAPE = range(3)

@@ -1,8 +1,8 @@
-"""A number type for kernels that holds one value for each of several trial surfaces, in a vector register.
+"""A number type for kernels that holds several values in a vector register: trial surfaces, or elements.
 
 Code on `Lanes` reads as scalar code does, with `where` for a branch. A plain number mixes in as the same
-value in every lane. Each operation is one rounded single-precision one, so every processor gives the same
-bits.
+value in every lane. Each operation is one rounded single-precision one, so without `fastmath` every
+processor gives the same bits.
 """
 
 import operator
@@ -16,11 +16,11 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-from ..linking import inlined
+from .linking import inlined
 
 WIDTH = 8
 NONE = 1e30
-"""Above every real value: that of a rejected surface."""
+"""Above every real value: that of a rejected lane."""
 
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
@@ -140,6 +140,26 @@ def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _run(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """The address of the lanes that start at any place in a flat array."""
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), _VECTOR.as_pointer())
+
+
+def _load_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.load(_run(context, builder, signature, values), align=4, typ=_VECTOR)
+
+
+def _store_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    builder.store(values[2], _run(context, builder, signature, values), align=4)
+    return context.get_dummy_value()
+
+
+def _shifted(builder: Any, before: Any, after: Any) -> Any:
+    order = ir.VectorType(_INDEX, WIDTH)(list(range(WIDTH - 1, 2 * WIDTH - 1)))
+    return builder.shuffle_vector(before, after, order)
+
+
 def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     places, found = builder.fptosi(values[1], ir.VectorType(_INDEX, WIDTH)), _VECTOR(None)
@@ -153,6 +173,10 @@ any_of: Any = intrinsic(lambda _, mask: (types.boolean(mask), _lowering(_any)))
 lane: Any = intrinsic(lambda _, values, number: (types.float64(values, types.intp), _lane))
 load: Any = intrinsic(lambda _, array, index: (_lanes(array, index), _load))
 store: Any = intrinsic(lambda _, array, index, value: (types.none(array, index, value), _store))
+load_at: Any = intrinsic(lambda _, array, start: (_lanes(array, types.intp), _load_at))
+store_at: Any = intrinsic(lambda _, array, start, value: (types.none(array, types.intp, value), _store_at))
+shifted: Any = intrinsic(lambda _, before, after: (_lanes(before, after), _lowering(_shifted)))
+"""The lanes of `after`, moved up by one, with the last of `before` in the first."""
 gather: Any = intrinsic(lambda _, array, places: (_lanes(array, places), _gather))
 
 
