@@ -5,6 +5,7 @@ from .curves import Curves, cattoni, darendeli, epri, menq, seed_idriss, vucetic
 from .iwan import iwan_stress
 from .modes import natural_frequencies
 from .response import SiteResponse, site_response, transfer_function
+from .strength import with_strength
 
 __all__ = [
     "Base",
@@ -23,4 +24,5 @@ __all__ = [
     "soil_column",
     "transfer_function",
     "vucetic_dobry",
+    "with_strength",
 ]

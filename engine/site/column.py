@@ -18,6 +18,7 @@ from .curves import (
     Curves,
 )
 from .layer import Layer as Layer
+from .strength import with_strength
 
 MAX_FREQUENCY = 25.0
 """Hz"""
@@ -140,8 +141,12 @@ def soil_column(
             within = (part + 0.5) * thickness / count
             velocity = factor * soil.velocity(within)
             rows.append((number, thickness / count, layer.unit_weight / GRAVITY, velocity))
-            same = part and not layer.curves_vary
-            curves.append(curves[-1] if same else (soil.curves(within), layer.damping))
+            if not part or layer.curves_vary:
+                own = soil.curves(within)
+            # The strains are stretched below, and the stresses with them.
+            modulus = layer.unit_weight / GRAVITY * velocity**2 * reference_strain_factor
+            strength = soil.strength(within)
+            curves.append((with_strength(own, strength / modulus) if strength else own, layer.damping))
         top, overburden = top + thickness, overburden + layer.unit_weight * thickness
 
     owner, thicknesses, densities, velocities = np.array(rows).T.copy()
@@ -168,15 +173,20 @@ class _InPlace:
     at_rest_coefficient: float
 
     def mean_stress(self, within: float) -> float:
-        if self.layer.mean_stress:
-            return self.layer.mean_stress
+        return self.layer.mean_stress or self.vertical_stress(within) * (1 + 2 * self.at_rest_coefficient) / 3
+
+    def vertical_stress(self, within: float) -> float:
         pore_pressure = _WATER * max(self.top + within - self.water_depth, 0.0)
         vertical = self.overburden + self.layer.unit_weight * within - pore_pressure
         if vertical <= 0:
             raise InputError(
                 f"layer {self.number + 1} has no effective stress. Give total unit weights, not buoyant ones."
             )
-        return vertical * (1 + 2 * self.at_rest_coefficient) / 3
+        return vertical
+
+    def strength(self, within: float) -> float | None:
+        """A layer with no curve stays linear."""
+        return self.layer.strength(lambda: self.vertical_stress(within)) if self.layer.curve else None
 
     def velocity(self, within: float) -> float:
         if not self.layer.reference_modulus:

@@ -48,6 +48,12 @@ class Layer:
     """D60 / D10, for Menq's curves; 10 if absent."""
     grain_size: float | None = None
     """mm: the median, D50, for Menq's curves; 5 if absent."""
+    friction_angle: float | None = None
+    """degrees. With this, `cohesion` or `undrained_strength` (kPa), the curve bends to the strength."""
+    cohesion: float | None = None
+    undrained_strength: float | None = None
+    pore_pressure_ratio: float | None = None
+    """The share of the vertical effective stress that friction loses to excess pore pressure."""
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):
@@ -60,6 +66,7 @@ class Layer:
             ("mean_stress", "kPa"),
             ("reference_modulus", "kPa"),
             ("grain_size", "mm"),
+            ("undrained_strength", "kPa"),
         ):
             if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
                 yield f"{name} is {value:g}. It must be above 0 {units}."
@@ -79,6 +86,28 @@ class Layer:
             yield f"plasticity_index is {self.plasticity_index:g}. It must be from 0 to 1000, in percent."
         if not 1 <= self.ocr < math.inf:
             yield f"ocr is {self.ocr:g}. It must be 1 or more."
+        yield from self._strength_problems()
+
+    def _strength_problems(self) -> Iterator[str]:
+        for name, below, wanted in (
+            ("friction_angle", 90, "from 0 to under 90 degrees"),
+            ("cohesion", math.inf, "0 kPa or more"),
+            ("pore_pressure_ratio", 1, "from 0 to under 1"),
+        ):
+            if (value := getattr(self, name)) is not None and not 0 <= value < below:
+                yield f"{name} is {value:g}. It must be {wanted}."
+        if (self.friction_angle, self.cohesion) != (None, None):
+            if self.undrained_strength is not None:
+                yield "it has a drained and an undrained strength. Give one of them."
+            elif not (self.friction_angle or self.cohesion):
+                yield "it has no strength. Give it a friction_angle or a cohesion above 0, or neither key."
+
+    def strength(self, vertical_stress: Callable[[], float]) -> float | None:
+        """kPa, on a level plane, if it has one. `vertical_stress` gives the effective one, if needed."""
+        if not self.friction_angle:
+            return self.undrained_strength or self.cohesion
+        friction = (1 - (self.pore_pressure_ratio or 0.0)) * math.tan(math.radians(self.friction_angle))
+        return (self.cohesion or 0.0) + friction * vertical_stress()
 
     def _name_problems(self, written: str) -> Iterator[str]:
         try:

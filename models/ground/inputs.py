@@ -229,13 +229,18 @@ def _reaches(layers: int, beyond: bool, *values: Floats) -> ArrayLike:
 
 
 def ground_inputs(
-    context: Context, keys: Collection[str] = STRENGTH, *, table: str = "system", level: bool = True
+    context: Context,
+    keys: Collection[str] = STRENGTH,
+    *,
+    table: str = "system",
+    level: bool = True,
+    strong: bool = True,
 ) -> GroundInputs:
     """The ground of a model's steps, which are to take these of its keys.
 
     A key of `table` that is declared `in_ground` fills the layers that lack it, and is refused if none does.
-    With the keys of `STRENGTH`, a layer with no strength is refused. So are lines and random fields, if the
-    model needs its ground `level`.
+    With the keys of `STRENGTH`, a layer with no strength is refused, if the model needs its ground `strong`.
+    So are lines and random fields, if it needs it `level`.
     """
     short = context.tables[table].model.parameters if table in context.tables else ()
     given = [key.name for key in short if key.in_ground and key.name in context.available]
@@ -251,7 +256,7 @@ def ground_inputs(
                 f"takes level, uniform layers and water, and [ground] has a {key}, which is for slopes. "
                 "Remove it."
             )
-    if "friction_angle" in keys:
+    if strong and "friction_angle" in keys:
         found.require("friction_angle", "cohesion", "undrained_strength", why="to have any strength")
     return found.only(*keys)
 

@@ -24,7 +24,7 @@ from ..shared import usual
 from . import presentation
 from . import steps as site_steps
 from .ground import COLUMN_KEYS, WAVE_KEYS, site_ground
-from .layers import rows_converted
+from .layers import STRENGTH_KEYS, rows_converted
 from .profiles import CURVE_POINT, DEPTH_KEYS, HEIGHT, LAYER, LAYER_VARIABLES, SUBLAYER, profile_variables
 from .steps import FREQUENCY, MODE, PERIOD, PLACE_OPTIONS, RANGE_KEYS, SOLVER_OPTIONS, EachColumn
 
@@ -219,7 +219,8 @@ def _steps(context: Context) -> list[Step]:
         axes = list(dict.fromkeys([LAYER, *(axis for each in outputs for axis in each.axes if axis != STEP)]))
         wanted = [*(each.name for each in _STIFFNESS), *LAYER_VARIABLES, "max_frequency", *axes, *keys]
         inputs = [name for name in wanted if name in context.available or name in context.options]
-        own = soil and soil.only(*COLUMN_KEYS, *WAVE_KEYS * bool(keys))  # the profile has no base
+        read = [key for key in COLUMN_KEYS if key not in STRENGTH_KEYS or "record" in keys]
+        own = soil and soil.only(*read, *WAVE_KEYS * bool(keys))  # the profile has no base
         inputs += own.inputs if own else []
         function = EachColumn(solve, outputs, own)
         return Step(
@@ -279,6 +280,11 @@ SITE = Model(
             Annotated[float, Field(ge=1, le=1000), Unit("Hz")],
             "Hz that the sublayers resolve, and above which deconvolution fades out",
             MAX_FREQUENCY,
+        ),
+        Option(
+            "strength_correction",
+            bool,
+            "`false` keeps a layer's curve from being [bent to reach its strength](theory/site.md#strength)",
         ),
         Option("modes", Annotated[int, Field(ge=1, le=100)], "natural frequencies to store", 3),
         Option(

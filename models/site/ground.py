@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...studies.plan.stages import GROUND_PREFIX
 from ..ground.base import BASE_KEYS
 from ..ground.declaration import PROFILES, is_listed, read_profiles
 from ..ground.inputs import STIFFNESS, GroundInputs, ground_inputs
-from .layers import LAYER_KEYS, curve_of
+from .layers import LAYER_KEYS, STRENGTH_KEYS, curve_of
 
 COLUMN_KEYS = (*LAYER_KEYS, *STIFFNESS, "saturated_unit_weight", "at_rest_coefficient", "water_depth")
 WAVE_KEYS = tuple(key.name for key in BASE_KEYS)
@@ -24,11 +25,21 @@ def site_ground(context: Context) -> GroundInputs:
     """Beside a slope, the column is the one behind the crest, with the layers' thicknesses."""
     if context.options["layers"] is not None:
         raise InputError("has layers, which [ground] gives too. Keep one of the two.")
-    soil = ground_inputs(context, (*COLUMN_KEYS, *WAVE_KEYS), table="site", level=False)
+    soil = ground_inputs(context, (*COLUMN_KEYS, *WAVE_KEYS), table="site", level=False, strong=False)
     soil.require("shear_velocity", "young_modulus", "reference_modulus")
     if soil.water_table is not None:
         raise InputError("takes level water, and [ground] has a water_table. Give it water_depth instead.")
-    return soil
+    # A strength that bends no curve is left out, or the site would be solved again for each of its values.
+    wanted, listed = reaches_strength(context.options), is_listed(context.tables["ground"].options["layers"])
+    layers = tuple(
+        {key: name for key, name in own.items() if key not in STRENGTH_KEYS or (wanted and (curve or listed))}
+        for own, curve in zip(soil.layers, soil.curves, strict=True)
+    )
+    return replace(soil, layers=layers)
+
+
+def reaches_strength(options: Mapping[str, Any]) -> bool:
+    return options.get("strength_correction") is not False and options["method"] != "linear"
 
 
 def layers_of(soil: GroundInputs, case: Mapping[str, Any], curves: list[Curves | str | None]) -> list[Layer]:

@@ -28,10 +28,15 @@ LAYER_KEYS = {
     "reference_modulus": ("kPa", "small-strain shear modulus at a mean stress of 100 kPa"),
     "uniformity_coefficient": ("1", "uniformity coefficient, D60 / D10"),
     "grain_size": ("mm", "median grain size"),
+    "friction_angle": ("degrees", "effective friction angle"),
+    "cohesion": ("kPa", "effective cohesion"),
+    "undrained_strength": ("kPa", "undrained shear strength"),
+    "pore_pressure_ratio": ("1", "excess pore pressure over the vertical effective stress"),
 }
 """The unit and the meaning of each number of a `Layer`."""
 MENQ_KEYS = ("uniformity_coefficient", "grain_size")
-"""A store has these only if a layer does."""
+STRENGTH_KEYS = ("friction_angle", "cohesion", "undrained_strength", "pore_pressure_ratio")
+"""A store has these, and Menq's, only if a layer does."""
 CURVE_KEYS = {"strain": "shear strain", "modulus_ratio": "G / G0", "damping": "damping ratio"}
 
 _UNITS = {name: units for name, (units, _) in LAYER_KEYS.items()} | {"curve": "1"}

@@ -16,15 +16,16 @@ SITE = Presentation(
         "domain; the equivalent-linear one repeats it with each sublayer's modulus and damping at "
         "strain_ratio times its peak strain; the non-linear one steps lumped masses joined by Iwan "
         "elements. pga and the other measures stay those of the scaled input, and site_pga and its like "
-        "describe the motion that the analyses get.",
+        "describe the motion that the analyses get. Where a layer has a strength, its curve is bent to reach "
+        "it (Yee et al., 2013), unless strength_correction is false.",
         limits="The analysis is one-dimensional and in total stress: no pore pressure, liquefaction or "
-        "basin effect, and the system does not act back on the soil. The curves know nothing of the "
-        "soil's strength. Cases that fail by strain are the strongest, so a statistic that leaves "
-        "many out is too low.",
+        "basin effect, and the system does not act back on the soil. The curve of a layer with no "
+        "strength may imply a wrong one. Cases that fail by strain are the strongest, so a statistic "
+        "that leaves many out is too low.",
         page="theory/site.md",
     ),
     notes=[_notes.site_notes],
-    warnings=[_notes.strain_warnings],
+    warnings=[_notes.strain_warnings, _notes.strength_warnings],
     report=[ReportPart("Site response", _report.blocks, after="Records")],
     plots={
         "site_profile": Plot(_plots.plot_site_profile),

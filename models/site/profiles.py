@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,8 @@ from ...studies.records.suite import warn
 from ...studies.variables import Variable
 from ..ground.declaration import PROFILES, is_listed
 from ..ground.inputs import GroundInputs
-from .ground import layers_of, typical_profiles
-from .layers import CURVE_KEYS, LAYER_KEYS, MENQ_KEYS, read_layers
+from .ground import layers_of, reaches_strength, typical_profiles
+from .layers import CURVE_KEYS, LAYER_KEYS, MENQ_KEYS, STRENGTH_KEYS, read_layers
 
 LAYER, SUBLAYER, CURVE_POINT = "layer", "sublayer", "curve_point"
 HEIGHT, SCATTER = "site_height", "velocity_scatter"
@@ -54,6 +55,8 @@ def profile_variables(loading: Loading) -> Iterator[Variable]:
         if dims:
             files = np.array(loading.options["layers"], dtype=object)
             yield Variable(PROFILES, dims, files, "1", "soil profile", coordinate=True)
+    if not reaches_strength(loading.options):
+        profiles = [[replace(layer, **dict.fromkeys(STRENGTH_KEYS)) for layer in each] for each in profiles]
     listed, top = bool(dims), loading.options["max_frequency"]
     counts = [np.bincount(soil_column(layers, None, max_frequency=top).layer) for layers in profiles]
     rows = max(map(len, profiles))
@@ -72,7 +75,7 @@ def profile_variables(loading: Loading) -> Iterator[Variable]:
     how = "at the median of its keys" if "ground" in loading.tables else "as given"
     for name, (units, meaning) in LAYER_KEYS.items():
         values = [[getattr(layer, name) for layer in each] for each in profiles]
-        if name not in MENQ_KEYS or any(map(any, values)):
+        if name not in (*MENQ_KEYS, *STRENGTH_KEYS) or any(map(any, values)):
             yield by_layer(f"layer_{name}", values, units, f"{meaning}, {how}")
     _warn_of_assumed_gravel(profiles)
     yield by_layer(_SUBLAYERS, counts, "1", "sublayers that the layer, as given, is cut into")

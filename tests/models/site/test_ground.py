@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from quakewall import InputError, Study
+from quakewall.results.presentation import model_warnings
 from quakewall.studies.plan.assembly import plan_study
+from tests.samples import short_records
 
 LAYERS = [
     {"thickness": 8, "unit_weight": 18, "shear_velocity": 180, "curve": "darendeli"},
@@ -63,3 +65,19 @@ def test_a_list_of_files_gives_a_column_for_each(run, tmp_path):
 def test_what_is_missing_or_given_twice_is_refused(ground, site, message):
     with pytest.raises(InputError, match=message):
         plan_study(Study(ground={"layers": LAYERS, **REST, **ground}, site=site))
+
+
+def test_a_curve_reaches_the_strength_of_its_layer_and_a_run_warns_where_there_is_none(run):
+    shaken = {"records": {"files": short_records()[:1], "scale_to_pga": 0.3}}
+    strong = [LAYERS[0] | {"friction_angle": [25, 40]}, LAYERS[1] | {"undrained_strength": [80, 90]}]
+    bent = run(ground={"layers": strong, **REST}, site={}, **shaken)
+    assert bent["site_pga"].dims == ("record", "layer_1_friction_angle")
+    assert bent["site_frequency"].dims == ("mode",)
+    short = run(site={"layers": [LAYERS[0] | {"friction_angle": 40}, LAYERS[1]], **REST}, **shaken)
+    np.testing.assert_array_equal(bent["site_pga"][:, 1], short["site_pga"])
+    plain = run(site={"layers": LAYERS, **REST}, **shaken)
+    assert plain["site_peak_strain"].values[0, 0] > 1.1 * short["site_peak_strain"].values[0, 0]
+    assert "a layer with no strength" in " ".join(model_warnings(plain))
+    assert "no strength" not in " ".join(model_warnings(bent))
+    ignored = run(ground={"layers": strong, **REST}, site={"strength_correction": False}, **shaken)
+    np.testing.assert_array_equal(ignored["site_pga"], plain["site_pga"])
