@@ -65,6 +65,7 @@ def check(study: StudyFile, keep: Keep = None, output: Annotated[Path | None, _O
     for stage in plan.stages:
         product = " x ".join(f"{size:,} {dim}" for dim, size in case_by_case(stage).sizes.items())
         product += "" if case_by_case(stage) is stage else " (only statistics are kept)"
+        product = f"of {product}, by the budget" if stage.chosen else product
         print(f"  {stage.name:<{width}} {cost.cases[stage.name]:>13,} cases  {product}".rstrip())
     print(f"Store size: {decimal(cost.store_bytes)} before compression, in about {cost.files:,} files")
     print(f"Memory estimate: about {decimal(int(cost.memory(CPU_COUNT)))}")

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 _METHODS = repeated("--method -m", "NAME", "What to compare; by default every other method.")
+_REFERENCE = typer.Option(metavar="NAME", help="The method taken as right; by default dynamic, else sdof.")
 _LEVELS = repeated("--levels", "EDGES", "Of the reference's displacement, in m; by default 0.001,0.01,0.1.")
 _OVER = repeated("--over", "DIMS", "Dimensions to pool; by default all of the reference's.")
 _ABOVE = typer.Option(metavar="METRES", help="Fit the model error to the estimates above this.")
@@ -41,7 +42,7 @@ _KEY = (
 def compare(
     store: Store,
     method: Annotated[Texts, _METHODS] = None,
-    reference: Annotated[str, typer.Option(metavar="NAME", help="The method taken as right.")] = "sdof",
+    reference: Annotated[str | None, _REFERENCE] = None,
     levels: Annotated[Texts, _LEVELS] = None,
     drift: Annotated[bool, typer.Option("--drift", help="The levels are fractions of the height.")] = False,
     above: Annotated[float, _ABOVE] = 0.01,
@@ -68,12 +69,11 @@ def compare(
         "weighted": not unweighted,
     }
     dataset = open_selection(store, at)
-    right = comparison.displacement_of(dataset, reference)
     names = split_items(method) or comparison.other_methods(dataset, reference)
     with output_console(output) as console:
         results = [comparison.compare(dataset, name, reference, **options) for name in names]
         if wants_csv(csv, output):
-            frames = {(each.variable, right): frame_of(each)[0].reset_index() for each in results}
+            frames = {(each.variable, each.reference): frame_of(each)[0].reset_index() for each in results}
             print_csv(pd.concat(frames, names=["variable", "reference", "row"]).droplevel("row"), console)
             return
         print_heading(dataset, console)

@@ -110,5 +110,5 @@ def _notes(result: xr.Dataset) -> Iterator[str]:
         yield "Where there is no value, exceedance is the least among the values searched."
     if result["no_answer"].sel(reason="statically_unstable").any():
         yield "A statically unstable case counts as exceeding the limit."
-    if result["no_answer"].sel(reason="toppled").any():
-        yield "A case that topples counts as exceeding the limit."
+    if result["no_answer"].sel(reason=["toppled", "distorted"]).any():
+        yield "A case that topples or distorts counts as exceeding the limit."

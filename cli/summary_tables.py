@@ -43,7 +43,8 @@ def print_closing_summary(dataset: xr.Dataset, console: Console, units: str | No
         kept = {str(key): size for key, size in data.sizes.items() if key not in RANDOM_DIMENSIONS}
         shown = spread(kept, _CLOSING_ROWS)
         result = in_units(summarize(dataset.isel(shown), name), units)
-        whole = summarize(dataset, name, over=list(map(str, data.dims)), quantiles=()) if shown else result
+        everything = list(map(str, data.dims))
+        whole = summarize(dataset, name, over=everything, quantiles=(), scatter=False) if shown else result
         for dimension in shown.keys() - dataset.coords.keys():
             result[dimension] = shown[dimension]
         print_distribution(dataset, result.drop_vars("standard_deviation"), console, whole=whole)

@@ -56,12 +56,14 @@ class Grid:
     def seconds(self, block: int) -> float:
         region = self.region(block)
         points = sum(self.lengths[region["record"]]) if self.stage.takes_record else 0
-        return _seconds(self.stage, {dim: part.stop - part.start for dim, part in region.items()}, points)
+        sizes = {dim: part.stop - part.start for dim, part in region.items()}
+        return self.stage.share_run(region) * _seconds(self.stage, sizes, points)
 
 
 def stage_seconds(plan: Plan, stage: Stage) -> float:
     """The estimated cost of a whole stage on one core."""
-    return _seconds(stage, stage.sizes, sum(plan.suite.lengths) if plan.suite and stage.takes_record else 0)
+    points = sum(plan.suite.lengths) if plan.suite and stage.takes_record else 0
+    return stage.share_run() * _seconds(stage, stage.sizes, points)
 
 
 def choose_chunks(plan: Plan, stage: Stage, block_size: int | None = None) -> tuple[int, ...]:
@@ -73,11 +75,13 @@ def choose_chunks(plan: Plan, stage: Stage, block_size: int | None = None) -> tu
         target, 4 * stage.step.cost.per_point * length
     )  # splitting a record's cases repeats that part
     target = max(target, 4 * _ARRAY * (len(stage.sources) + len(stage.dtypes)))
+    if stage.chosen:  # a block holds one chosen case at least, on average
+        target = max(target, total / stage.cases_run) / stage.share_run()
 
     most_read = max(_MOST_READ, _values_read(plan, stage, dict.fromkeys(stage.dims, 1)))
 
     def fits(sizes: Mapping[str, int]) -> bool:
-        if _values_read(plan, stage, sizes) > most_read:
+        if not stage.chosen and _values_read(plan, stage, sizes) > most_read:
             return False
         if block_size:
             cases = stage.case_sizes(sizes) if isinstance(stage, ReducedStage) else sizes

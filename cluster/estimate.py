@@ -16,6 +16,8 @@ _PER_FILE = 1e-3
 """Seconds that a block's scheduling and writing take, for each of its files."""
 _PER_BYTE = 1.2e-9
 """Seconds to compress and write a result, and to read it for the summary."""
+_BLANK = 0.01
+"""What is left after compression of the cases outside a budget."""
 
 _LIBRARIES = 350e6
 """Bytes that a process takes with its libraries and kernels loaded."""
@@ -50,7 +52,7 @@ class Estimate:
 
 
 def estimate(plan: Plan, block_size: int | None = None) -> Estimate:
-    cases = {stage.name: math.prod(case_by_case(stage).sizes.values()) for stage in plan.stages}
+    cases = {stage.name: case_by_case(stage).cases_run for stage in plan.stages}
     results = sum(math.prod(stage.sizes.values()) * stage.bytes_per_case for stage in plan.stages)
     inputs = sum(variable.values.nbytes for variable in plan.variables.values())
     points = sum(plan.suite.lengths) if plan.suite else 0
@@ -65,6 +67,9 @@ def estimate(plan: Plan, block_size: int | None = None) -> Estimate:
         slab = SLAB_BYTES if isinstance(stage, ReducedStage) else 0
         task = max(task, math.prod(chunks) * stage.bytes_per_case, slab)
     driver = planning_bytes(plan.study) + blocks * _PER_BLOCK
+    for stage in plan.stages:
+        blank = math.prod(stage.sizes.values()) - stage.cases_run
+        results -= int(blank * stage.bytes_per_case * (1 - _BLANK))
     return Estimate(
         cases, results + inputs + 8 * points, seconds, blocks, files, driver, task * _COPIES_IN_A_TASK
     )

@@ -8,6 +8,7 @@ import numpy as np
 from ..studies.file.study import Table
 from ..studies.file.validation import as_written
 from ..studies.plan.assembly import Plan
+from ..studies.plan.budget import BUDGET
 from ..studies.variables import Variable
 from .reuse import Match
 
@@ -48,9 +49,33 @@ def losses(old: Plan, new: Plan, matches: Mapping[str, Match]) -> list[str]:
         if after is None or not _contains(after, before, matches):
             found.append(f"{table.heading} {key[1]} no longer holds every value that it had")
     found += [f"{new.study.tables[key[0]].heading} {key[1]} is new" for key in _new_keys(old, new)]
+    found += _budget_losses(old, new, matches)
     computed = {name for stage in new.stages for name in stage.dtypes}
     dropped = [name for stage in old.stages for name in stage.dtypes if name not in computed]
     return found or [f"{name} is no longer computed" for name in dropped]
+
+
+def _budget_losses(old: Plan, new: Plan, matches: Mapping[str, Match]) -> Iterator[str]:
+    """A budget spreads over the whole study, so in a grown one it falls on other cases."""
+    stages = {stage.name: stage for stage in old.stages}
+    for stage in new.stages:
+        if not (stage.step.budget and stage.chosen and (before := stages.get(stage.name))):
+            continue
+        was = {
+            match.dim: match.within(slice(0, stage.sizes[dim]))[places].tolist()
+            for dim, places in zip(stage.chosen.dims, stage.chosen.places.T, strict=True)
+            if (match := matches.get(dim))
+        }
+        kept = {
+            each for each in zip(*(was.get(dim, ()) for dim in before.dims), strict=False) if -1 not in each
+        }
+        if before.chosen:
+            kept &= set(map(tuple, before.chosen.places.tolist()))
+        if lost := before.cases_run - len(kept):
+            yield (
+                f"{new.study.tables[stage.table].heading} budget would leave out {lost:,} of the "
+                f"{before.cases_run:,} cases that were run; a budget can rise, but its study cannot grow"
+            )
 
 
 def _sampling_losses(old: Plan, new: Plan) -> Iterator[str]:
@@ -82,7 +107,11 @@ def _table_losses(old: Table, new: Table | None) -> Iterator[str]:
         listed = {option.name for option in old.model.options if option.dimension}
         for key, before in old.options.items():
             after = new.options[key]
-            if key not in (*listed, "cases") and before != after and not _is_longer_list(after, before):
+            if (
+                key not in (*listed, "cases", BUDGET.name)
+                and before != after
+                and not _is_longer_list(after, before)
+            ):
                 yield f"{old.heading} {key} was {as_written(before)}, and is now {as_written(after)}"
 
 

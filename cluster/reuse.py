@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..engine.status import Status
 from ..results.store import ResultStore
 from ..studies.plan.evaluate import Region, aligned, evaluate
 from ..studies.plan.site_motion import STEP, padded
@@ -81,6 +82,8 @@ class Earlier:
             return _over(store.read(name, tuple(region.get(dim, slice(None)) for dim in dims)), dims, stage)
 
         conditions = [aligned(each >= 0, [dim], stage.dims) for dim, each in places.items()]
+        if self.stage.chosen:
+            conditions.append(old(self.stage.status, self.stage.dims) != Status.NOT_CHOSEN)
         for argument, source in stage.sources.items():
             before = self.stage.sources[argument]
             conditions.append(_same(old(before.name, before.dims), new(source.name, source.dims), stage))

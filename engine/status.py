@@ -25,3 +25,7 @@ class Status(IntEnum):
     """The soil is strained beyond the limit up to which its response is trusted."""
     TOPPLED = 9
     """The record tilts the wall until it falls."""
+    NOT_CHOSEN = 10
+    """The case lies outside its step's budget, and was not run. It is no failure."""
+    DISTORTED = 11
+    """The record moves the works further than the model can follow."""

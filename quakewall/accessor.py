@@ -163,7 +163,7 @@ class Accessor:
         confidence: float = 0.95,
         unweighted: bool = False,
     ) -> xr.Dataset:
-        """Bias, scatter and a model-error term; by default, of every other method against `sdof`."""
+        """Bias, scatter and a model-error term; by default, of every other method against the best."""
         part = _part(self._results, at)
         keys: dict[str, Any] = {"levels": levels, "drift": drift, "above": above, "over": over}
         keys |= {"confidence": confidence, "weighted": not unweighted}

@@ -18,6 +18,7 @@ from ..studies.plan.reduction import case_by_case
 from ..studies.plan.stages import Stage
 from ..studies.registry import simplest_displacement
 from .replay import Stored, stored_plan, whole_results
+from .statistics.cases.failures import SHAKEN_DOWN
 from .statistics.cases.selection import position
 from .store import store_of
 
@@ -114,7 +115,11 @@ def case_arguments(results: xr.Dataset, stage: Stage, index: Mapping[str, int]) 
 
     region = {dim: slice(index[dim], index[dim] + 1) for dim in stage.dims}
     found = evaluate(replace(stage, step=replace(stage.step, function=listen)), region, store_of(results))
-    if (status := Status(found[stage.status].item())) not in (Status.OK, Status.TOPPLED):
+    if (status := Status(found[stage.status].item())) == Status.NOT_CHOSEN:
+        raise InputError(
+            f"This case of {stage.table} lies outside its budget. Choose one that was run with --at."
+        )
+    if status not in (Status.OK, *SHAKEN_DOWN):
         reason = status.name.lower().replace("_", " ")
         raise InputError(f"This case of {stage.table} has no answer ({reason}). Choose another with --at.")
     for name in given.keys() & stage.sources.keys() - {"record"}:
@@ -150,7 +155,7 @@ def _response(stage: Stage, history: History) -> Iterator[tuple[str, Any]]:
 
 def require_stored_end(found: xr.Dataset, case: xr.Dataset, stage: Stage) -> None:
     name = f"{stage.table}_displacement"
-    if name in case and case.get(stage.status, 0) != Status.TOPPLED:
+    if name in case and int(case.get(stage.status, 0)) not in SHAKEN_DOWN:
         end, stored = float(found[name][-1]), float(case[name].compute(scheduler="synchronous"))
         if not np.isclose(end, stored, rtol=_RELATIVE, atol=_ABSOLUTE):
             raise RunError(

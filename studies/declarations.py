@@ -107,6 +107,11 @@ class Output:
     """Stored in single precision, because it is large."""
     labels: Sequence[str] = ()
     """For a choice among named things: the word that each of the values 0, 1, 2 ... stands for."""
+    sigma: str | None = None
+    """For a displacement that is a median: the step's output that holds the sigma of its natural logarithm.
+    Distributions, fragility, hazard and design then include that scatter."""
+    reference: bool = False
+    """The displacement that is taken as right, and by which `quakewall calibrate` corrects the others."""
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -201,6 +206,9 @@ class Step:
     """One case in time, for `quakewall trace`. It gets those of the function's arguments that it names."""
     foresee: Callable[..., Iterable[str]] | None = None
     """Warnings for `quakewall check`. It gets such arguments for some cases, if they are cheaply known."""
+    budget: int | None = None
+    """The most cases to run, spread evenly over the study. The others get the status `NOT_CHOSEN`.
+    Earlier steps of the table that serve only this one run only where a chosen case needs them."""
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,8 @@ def profile_variables(loading: Loading) -> Iterator[Variable]:
             files = np.array(loading.options["layers"], dtype=object)
             yield Variable(PROFILES, dims, files, "1", "soil profile", coordinate=True)
     if not reaches_strength(loading.options):
-        profiles = [[replace(layer, **dict.fromkeys(STRENGTH_KEYS)) for layer in each] for each in profiles]
+        absent: dict[str, Any] = dict.fromkeys(STRENGTH_KEYS)
+        profiles = [[replace(layer, **absent) for layer in each] for each in profiles]
     listed, top = bool(dims), loading.options["max_frequency"]
     counts = [np.bincount(soil_column(layers, None, max_frequency=top).layer) for layers in profiles]
     rows = max(map(len, profiles))

@@ -89,6 +89,11 @@ def rerunning(
     where = choose_cluster(cluster, client, workers)
     whole = whole_results(stored)
     name = str(choose_variable(whole, variable).name)
+    if "cases_run" in whole[name].attrs:
+        raise InputError(
+            f"'{name}' was computed within a budget, too few cases to compare one trial with another. Choose "
+            "a quicker method with --variable, and give it the model_error that `quakewall compare` prints."
+        )
     chosen = {dim: str(value) for dim, value in (at or {}).items()}
     numbered = whole.assign_coords({f"{dim} position": (dim, np.arange(n)) for dim, n in whole.sizes.items()})
     positions = {dim: int(select(numbered, chosen)[f"{dim} position"]) for dim in chosen}

@@ -48,7 +48,7 @@ def _distribution(subject: Subject, name: str) -> Iterator[Block]:
         unstable = curves["no_answer"].sel(reason=COLLAPSE_REASONS).any()
         caption = [
             f"The probability that {name} exceeds a value: the cases, and the lognormal fitted to them.",
-            *["Unstable or toppled cases exceed every value, and the fit leaves them out."] * bool(unstable),
+            *["Collapsed cases exceed every value, and the fit leaves them out."] * bool(unstable),
             *shown_note(curves["cases"].size, math.prod(sizes.values()), "combinations"),
         ]
         yield figure(" ".join(caption), partial(plots.plot_exceedance, subject.shown(curves)))

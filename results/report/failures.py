@@ -23,6 +23,7 @@ _MEANINGS = {
     Status.OUTSIDE_CYCLIC_TABLE: "the cyclic demand spectrum does not reach the period or the threshold",
     Status.EXCESSIVE_STRAIN: "the soil is strained beyond strain_limit",
     Status.TOPPLED: "the record tilts the wall until it falls",
+    Status.DISTORTED: "the record moves the works further than the model can follow",
 }
 
 
@@ -81,9 +82,8 @@ def _read(results: xr.Dataset, name: str) -> Tally:
         for code, total, place in found:
             reasons[code] = reasons.get(code, 0) + total
             examples[code] = examples.get(code) or place_words(results, place)
-    return Tally(
-        name.removesuffix("_status"), math.prod(results[name].shape), dict(sorted(reasons.items())), examples
-    )
+    run = math.prod(results[name].shape) - reasons.pop(Status.NOT_CHOSEN, 0)
+    return Tally(name.removesuffix("_status"), run, dict(sorted(reasons.items())), examples)
 
 
 def blocks(subject: Subject, tallies: Sequence[Tally]) -> Iterator[Block]:
@@ -92,9 +92,9 @@ def blocks(subject: Subject, tallies: Sequence[Tally]) -> Iterator[Block]:
     else:
         yield Text(
             "A case with no answer is stored as NaN with its reason, never as zero, and its failure carries "
-            "on to every step computed from it. A statically unstable or toppled case exceeds every limit "
-            "on a displacement. Other failures are left out of the statistics, which are biased if those "
-            "cases are not typical."
+            "on to every step computed from it. A statically unstable, toppled or distorted case exceeds "
+            "every limit on a displacement. Other failures are left out of the statistics, which are biased "
+            "if those cases are not typical."
         )
         rows = [
             [

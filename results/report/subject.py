@@ -173,7 +173,9 @@ class Subject:
         if name not in self._wholes:
             many = math.prod(self.swept(name).values()) > _ROWS_SEARCHED
             over = list(map(str, self.data(name).dims)) if many else None
-            self._wholes[name] = self.shown(summarize(self.results, name, over=over, quantiles=()))
+            self._wholes[name] = self.shown(
+                summarize(self.results, name, over=over, quantiles=(), scatter=False)
+            )
         return self._wholes[name]
 
     def largest(self, name: str) -> dict[str, int]:

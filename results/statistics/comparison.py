@@ -11,11 +11,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...engine.errors import InputError, suggest
 from ...engine.jit import kernel
+from ...engine.status import Status
 from ...studies.declarations import Analysis
 from ...studies.registry import simplest_displacement
 from ..presentation import known_models
-from .cases.failures import require_complete
-from .cases.selection import RANDOM_DIMENSIONS, choose_dimensions, choose_variable, displacement_variables
+from .cases.failures import require_complete, status_of
+from .cases.selection import (
+    RANDOM_DIMENSIONS,
+    choose_dimensions,
+    choose_variable,
+    displacement_variables,
+    reference_variable,
+)
 from .cases.streaming import Block, Cases, Region, load_region
 from .estimators.intervals import event_clusters
 from .estimators.resampling import FEWEST_CLUSTERS, Resampler
@@ -86,6 +93,8 @@ def other_methods(dataset: xr.Dataset, reference: str | None = None) -> list[str
 
 def _usual_reference(dataset: xr.Dataset) -> str:
     """One that the results have, if they have any. A study's own model comes before a built-in one."""
+    if marked := reference_variable(dataset):
+        return marked
     declared = [each.name for each in reversed(known_models(dataset)) if each.presentation.reference]
     return next((name for name in declared if name in comparable_methods(dataset)), declared[-1])
 
@@ -135,9 +144,18 @@ def compare(
         raise InputError(f"'{method}' is the reference itself. Compare another method with it.")
     pair = [choose_variable(dataset, name).variable.to_base_variable() for name in names]
     larger = sum("polarity" in each.dims for each in pair) == 1
+    run = xr.Variable((), True)
+    for each in (dataset[name] for name in names if "cases_run" in dataset[name].attrs):
+        run = run & (status_of(dataset, each) != Status.NOT_CHOSEN.value)
+    if larger and "polarity" in run.dims:
+        raise InputError(
+            f"Only one of {names[0]} and {names[1]} has a polarity, and a budget seldom runs both of a case. "
+            "Choose one with --at polarity=positive."
+        )
     if larger:
         pair = [each.max("polarity", skipna=False) if "polarity" in each.dims else each for each in pair]
-    arrays = [*pair, dataset["height"].variable.to_base_variable() if drift else xr.Variable((), 1.0)]
+    height = dataset["height"].variable.to_base_variable() if drift else xr.Variable((), 1.0)
+    arrays = [*pair, height.where(run, -1) if run.ndim else height]
 
     grid = _grid(dataset, arrays, names[0])
     if over is None:
@@ -244,10 +262,13 @@ def _total(
     above: float,
     totals: _Array,
 ) -> None:
-    """Add each case to its level's row, the row of all, and the term's if its estimate is large."""
+    """Add each case to its level's row, the row of all, and the term's if its estimate is large.
+
+    A negative height marks a case that was not run.
+    """
     for cell, record, i in np.ndindex(estimates.shape):
         weight, rows = weights[record], totals[cell, events[record]]
-        if weight == 0:
+        if weight == 0 or heights[cell, record, i] < 0:
             continue
         estimate, reference = np.float64(estimates[cell, record, i]), np.float64(references[cell, record, i])
         if not np.isfinite(reference):

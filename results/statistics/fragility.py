@@ -17,7 +17,7 @@ from .cases.selection import RANDOM_DIMENSIONS, choose_variable, needs_cases
 from .cases.tallies import Tallies, cases_of
 from .estimators.probit import Fit, Probit, fit_probit
 from .estimators.resampling import FEWEST_CLUSTERS, Resampler
-from .summary import _checked_request
+from .summary import _checked_request, standing
 
 _Array = NDArray[np.float64]
 
@@ -119,23 +119,23 @@ class Curves:
             arrays[name][place] = value
 
         for tile in cases.tiles(Outcomes.bytes_per_cell(cases, self.intensities, limits)):
-            outcomes = Outcomes.of(cases, tile, self.intensities, limits)
+            outcomes, counts = Outcomes.of(cases, tile, self.intensities, limits), cases.counts(tile)
             for cell, offsets in enumerate(np.ndindex(*(part.stop - part.start for part in tile.values()))):
                 place = tuple(part.start + i for part, i in zip(tile.values(), offsets, strict=True))
-                curves = self._fit(outcomes.by_event[cell], outcomes.by_run[cell])
+                curves = self._fit(outcomes.by_event[cell], outcomes.by_run[cell], int(counts[cell]))
                 found = [_parameters(curve) | dict(measure(curve)) for curve in curves]
                 for name in found[0]:
                     keep(place, name, [each[name] for each in found])
                 keep(place, "unstable_share", curves[0].unstable)
-                keep(place, "cases", cases.per_cell)
+                keep(place, "cases", counts[cell])
                 keep(place, "no_answer", outcomes.no_answer[cell])
                 keep(place, "no_intensity", outcomes.no_intensity[cell])
         return self._labelled(arrays, self._statistics() | dict(statistics), coordinates)
 
-    def _fit(self, by_event: _Array, by_run: _Array) -> list[Curve]:
+    def _fit(self, by_event: _Array, by_run: _Array, cases: int) -> list[Curve]:
         varied = [(by_event, self.cases.weights.size), (by_run, self.cases.samples)]
         sources = [totals for totals, count in varied if count > 1] or [by_event]
-        unstable = _unstable_share(by_run, self.cases.samples, self.resampler)
+        unstable = _unstable_share(by_run, min(self.cases.samples, cases), self.resampler)
         used = by_event[..., :-1].any(axis=(0, 2))
         logs = np.log(self.intensities.levels[used])
         sources = [totals[:, used] for totals in sources]
@@ -197,6 +197,7 @@ class Curves:
             "unstable_cases": "exceed every limit" if cases.unstable_exceeds else "left out",
             "confidence": self.resampler.confidence,
         }
+        result.attrs |= standing(self.dataset, str(data.name))
         if isinstance(cases, Tallies):
             result.attrs["kept"] = "statistics"
         period = self.dataset.variables.get(spectrum_key(self.dataset, "period"))

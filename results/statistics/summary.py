@@ -15,6 +15,7 @@ from ..units import units_of
 from .cases.failures import REASONS
 from .cases.limits import as_stored, checked_limits, resolved_limits
 from .cases.records import GroupBy, Grouping, record_groupings
+from .cases.scatter import Scattered, sigma_name
 from .cases.selection import choose_variable
 from .cases.streaming import Block, Cases, Region, cell_count
 from .cases.tallies import PooledHistogram, Tallies, TallyBlock, cases_of
@@ -75,12 +76,13 @@ def summarize(
     confidence: float | None = None,
     weighted: bool = True,
     seed: int = 0,
+    scatter: bool = True,
 ) -> xr.Dataset:
     """The distribution of a variable, in one pass over it, or two with `confidence`.
 
     A statically unstable or toppled case exceeds every limit on a displacement, so a quantile may be
     infinite. Other cases with no answer are left out, moments cover the cases with an answer, and
-    `no_answer` counts all.
+    `no_answer` counts all. Cases outside a budget are no cases at all.
 
     Args:
         dataset: A study's results, whole or selected, on disk or in memory.
@@ -95,10 +97,11 @@ def summarize(
             earthquakes or samples, and infinite where the cases cannot bound the statistic.
         weighted: Use the records' `weight`, if they have one. A record of weight zero is left out.
         seed: Of the resampling behind the intervals.
+        scatter: Spread each case of a median over the sigma that its model gives. It then has no extremes.
     """
     request = _checked_request(quantiles, resolved_limits(limits, dataset, variable), fit, confidence, seed)
     data = choose_variable(dataset, variable, reduced=True)
-    cases = cases_of(dataset, variable, over, weighted=weighted)
+    cases = cases_of(dataset, variable, over, weighted=weighted, scatter=scatter)
     if by and "record" not in cases.over:
         raise InputError(f"Grouping pools records, but '{data.name}' is not being taken over 'record'.")
     groupings = record_groupings(dataset, by)
@@ -127,7 +130,19 @@ def summarize(
     result = _labelled(arrays, data, cases, groupings, request)
     if "quantiles" in result:
         result["quantiles"].attrs["relative_error"] = error
+    result.attrs |= standing(dataset, str(data.name))
+    if isinstance(cases, Scattered):
+        result["minimum"][...] = result["maximum"][...] = np.nan
+    elif not isinstance(cases, Tallies):
+        result.attrs.pop("log_sigma", None)
     return result
+
+
+def standing(dataset: xr.Dataset, name: str) -> dict[str, Any]:
+    """For a statistic's attributes: the variable of the model's scatter, and the cases that a budget ran."""
+    run = dataset[name].attrs.get("cases_run") if name in dataset else None
+    found = {"log_sigma": sigma_name(dataset, name), "cases_run": run}
+    return {key: value for key, value in found.items() if value}
 
 
 def _checked_request(
@@ -141,7 +156,7 @@ def _checked_request(
 
 
 def _is_exact(cases: Cases) -> bool:
-    return cases.values.size <= EXACT_VALUES or cases.per_cell <= EXACT_PER_CELL
+    return cases.values.size * cases.draws <= EXACT_VALUES or cases.per_cell * cases.draws <= EXACT_PER_CELL
 
 
 def _relative_error(cases: Cases) -> float:
@@ -153,12 +168,20 @@ def _relative_error(cases: Cases) -> float:
 def _distribution(cases: Cases, cells: int) -> AllValues | LogHistogram | PooledHistogram:
     if isinstance(cases, Tallies):
         return PooledHistogram(cells)
-    return AllValues(cells, cases.per_cell, cases.dtype) if _is_exact(cases) else LogHistogram(cells)
+    return (
+        AllValues(cells, cases.per_cell * cases.draws, cases.dtype)
+        if _is_exact(cases)
+        else LogHistogram(cells)
+    )
 
 
 def _bytes_per_cell(cases: Cases, request: _Request) -> int:
     asked = request.probabilities.size + request.limits.size
-    values = cases.per_cell * cases.dtype.itemsize if _is_exact(cases) else LogHistogram.bytes_per_cell
+    values = (
+        cases.per_cell * cases.draws * cases.dtype.itemsize
+        if _is_exact(cases)
+        else LogHistogram.bytes_per_cell
+    )
     if isinstance(cases, Tallies):
         values = PooledHistogram.bytes_per_cell
     sums = 8 * 8 * (len(_STATISTICS) + asked)
@@ -206,7 +229,7 @@ def _estimates(cases: Cases, tile: Region, request: _Request) -> dict[str, NDArr
         failures += block.failures
     assert moments is not None
 
-    found: dict[str, NDArray[Any]] = {"cases": np.full(cells, cases.per_cell), "no_answer": failures}
+    found: dict[str, NDArray[Any]] = {"cases": cases.counts(tile), "no_answer": failures}
     if "record" in cases.over:
         found["records"] = np.full(cells, cases.events.size)
         found["events"] = np.full(cells, cases.events.max() + 1)

@@ -28,7 +28,7 @@ def input_trends(dataset: xr.Dataset, variable: str | None = None) -> xr.Dataset
         raise InputError(f"Trends take a variable with {FEWEST_SAMPLES} samples or more of a sampled key.")
     dataset = dataset.isel(sample=slice(MOST_SAMPLES))
     over = [name for name in choose_dimensions(data, None) if name != "sample"]
-    each = summarize(dataset, str(data.name), over=over, quantiles=())
+    each = summarize(dataset, str(data.name), over=over, quantiles=(), scatter=False)
     lost = each["no_answer"].sum("reason")
     answered = (each["cases"] - lost).where(each["mean"].notnull(), 0)
     sums = xr.Dataset({"total": each["mean"].fillna(0) * answered, "answered": answered, "no_answer": lost})

@@ -17,6 +17,7 @@ from zarr.errors import ZarrUserWarning
 
 from ...engine.status import Status
 from ...engine.version import VERSION
+from ...studies.declarations import Output
 from ...studies.plan.assembly import Plan
 from ...studies.plan.reduction import BIN, CODE, GROUP_SAMPLES, MOMENTS, ReducedStage, reducible_outputs
 from ...studies.plan.stages import Stage
@@ -167,7 +168,9 @@ def _computed(stage: Stage, chunks: tuple[int, ...]) -> Iterator[dict[str, Any]]
             "ancillary_variables": stage.status,
         }
         if output.displacement:
-            attributes["role"] = "displacement"
+            attributes |= {"role": "displacement", **_standing(output)}
+        if stage.chosen:
+            attributes["cases_run"] = stage.cases_run
         if output.labels:
             attributes |= {
                 "flag_values": list(range(len(output.labels))),
@@ -193,6 +196,13 @@ def _computed(stage: Stage, chunks: tuple[int, ...]) -> Iterator[dict[str, Any]]
     }
 
 
+def _standing(output: Output) -> dict[str, Any]:
+    """How far a displacement can be trusted."""
+    return ({"log_sigma": output.sigma} if output.sigma else {}) | (
+        {"reference": 1} if output.reference else {}
+    )
+
+
 def _tallies(stage: ReducedStage) -> Iterator[tuple[str, Sequence[str], float, dict[str, Any]]]:
     """The name, last axes, fill value and attributes of what is kept in the place of a stage's cases."""
     for output in reducible_outputs(stage):
@@ -203,6 +213,7 @@ def _tallies(stage: ReducedStage) -> Iterator[tuple[str, Sequence[str], float, d
             "ancillary_variables": stage.status_count,
             "samples": stage.whole.sizes["sample"],
             "group_samples": GROUP_SAMPLES,
+            **_standing(output),
         }
         yield f"{output.name}_histogram", (BIN,), 0, attributes
         for moment in MOMENTS:

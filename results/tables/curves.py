@@ -6,6 +6,7 @@ import xarray as xr
 
 from ..statistics.estimators.probit import FEWEST_WITH_OUTCOME, Fit
 from ..statistics.estimators.resampling import FEWEST_CLUSTERS
+from .summary import standing_notes
 
 FIT_COLUMNS = ("median", "sigma", "fit_distance")
 HAZARD_COLUMNS = ("annual_rate", "return_period", "lifetime_probability")
@@ -38,6 +39,7 @@ def curve_heading(result: xr.Dataset) -> str:
 
 def curve_notes(result: xr.Dataset) -> Iterator[str]:
     facts, status = result.attrs, result["fit_status"]
+    yield from standing_notes(result)
     if missing := int(result["no_intensity"].sum()):
         yield f"No {facts['intensity_measure']} above zero: {missing:,} cases, left out."
     if result["unstable_share"].fillna(0).any():

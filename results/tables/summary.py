@@ -34,7 +34,8 @@ _HEADINGS = {
 
 def summary_frames(result: xr.Dataset) -> tuple[pd.DataFrame, dict[str, pd.DataFrame], dict[str, str]]:
     """A summary's estimates, their `low` and `high` confidence limits if it has any, and the units."""
-    if result["cases"].max() == 1 and not result["no_answer"].any() and "exceedance" not in result:
+    single = result["cases"].max() == 1 and "log_sigma" not in result.attrs
+    if single and not result["no_answer"].any() and "exceedance" not in result:
         frame, units = frame_of(xr.Dataset({"value": result["mean"]}))
         return frame, {}, units
     counts = {
@@ -44,6 +45,8 @@ def summary_frames(result: xr.Dataset) -> tuple[pd.DataFrame, dict[str, pd.DataF
         counts.pop("records", None)
     if "events" in counts and (result["events"] == result["records"]).all():
         del counts["events"]
+    if "cases_run" in result.attrs and result["cases"].ndim:
+        counts["cases"] = result["cases"]
     if result["no_answer"].any():
         counts["no answer"] = result["no_answer"].sum("reason")
     frame, units = frame_of(xr.Dataset(counts | dict(_columns(result, ""))))
@@ -58,11 +61,12 @@ def range_frame(dataset: xr.Dataset, names: Iterable[str], units: str | None = N
         data = choose_variable(dataset, name, reduced=True)
         if "flag_meanings" in data.attrs:  # A choice among named things has no range.
             continue
-        result = in_units(summarize(dataset, name, over=list(map(str, data.dims)), quantiles=0.5), units)
+        result = summarize(dataset, name, over=list(map(str, data.dims)), quantiles=0.5, scatter=False)
+        result = in_units(result, units)
         unit = result["mean"].attrs["units"]
         rows[name] = {
             "unit": "" if unit == "1" else unit,
-            "values": data.size,
+            "values": int(result["cases"]),
             "no answer": int(result["no_answer"].sum()),
             "min": result["minimum"].item(),
             "median": result["quantiles"].item(),
@@ -91,7 +95,7 @@ def default_variables(dataset: xr.Dataset) -> list[str]:
 def _columns(result: xr.Dataset, suffix: str) -> Iterator[tuple[str, xr.DataArray]]:
     order = ["zero_share", "mean", "standard_deviation", "quantiles", "maximum", "exceedance"]
     for name in [*order, *(name for name in _HEADINGS if name not in order)]:
-        if name + suffix not in result:
+        if name + suffix not in result or (name == "maximum" and "log_sigma" in result.attrs):
             continue
         values = result[name + suffix]
         if name == "quantiles":
@@ -117,7 +121,18 @@ def failure_notes(result: xr.Dataset) -> Iterator[str]:
         yield "Means and maxima cover only the cases with an answer."
 
 
+def standing_notes(result: xr.Dataset) -> Iterator[str]:
+    if sigma := result.attrs.get("log_sigma"):
+        yield f"The model's own error is included: each case is lognormal about its median, by {sigma}."
+    if run := result.attrs.get("cases_run"):
+        yield (
+            f"A budget of {run:,} cases was run, and only those count here. "
+            "`quakewall calibrate` joins them to a quicker method's many."
+        )
+
+
 def method_notes(result: xr.Dataset) -> Iterator[str]:
+    yield from standing_notes(result)
     if result.attrs["weighted"]:
         yield "Records are weighted by their `weight`."
     if "quantiles" in result and (error := result["quantiles"].attrs["relative_error"]):

@@ -17,6 +17,7 @@ from ..records.suite import Suite
 from ..space.cases import Key
 from ..space.keys import Space, build_space
 from ..variables import Variable, label
+from .budget import within_budgets
 from .evaluate import aligned
 from .reduction import BIN, CODE, GROUP, case_by_case, reduce_stages
 from .site_motion import STEP
@@ -125,7 +126,7 @@ def assemble(study: Study, space: Space, suite: Suite | None) -> Plan:
     for column in space.labels:
         if column.name not in column.dims:
             admit(column, "case")
-    stages = bind_stages(study, space.keys, columns, sizes)
+    stages = within_budgets(bind_stages(study, space.keys, columns, sizes), variables, study.seed)
     if study.keep == "statistics":
         stages, labels = reduce_stages(stages, study.source)
         variables |= {each.name: each for each in labels}

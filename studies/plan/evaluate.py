@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -55,6 +56,8 @@ def evaluate(stage: Stage, region: Region, reader: Reader, skip: NDArray[np.bool
     if isinstance(stage, ReducedStage):
         remembering = _Remembering(reader)
         return reduce_block(stage, region, lambda slab: _in_runs(stage.whole, slab, remembering))
+    if stage.chosen:
+        return _within_budget(stage, region, reader, skip)
     # A leading axis of one means that even a single case reaches the function as an array.
     axes = (*stage.dims[:1], "", *stage.dims[1:]) if stage.takes_record else ("", *stage.dims)
     shape = tuple(region[dim].stop - region[dim].start if dim else 1 for dim in axes)
@@ -77,6 +80,32 @@ def evaluate(stage: Stage, region: Region, reader: Reader, skip: NDArray[np.bool
     else:
         _fill(stage, arguments, {}, incoming, results)
     return {name: values.squeeze(axes.index("")) for name, values in results.items()}
+
+
+def _within_budget(stage: Stage, region: Region, reader: Reader, skip: NDArray[np.bool_] | None) -> _Arrays:
+    """`evaluate` for the chosen cases alone. The others are `NOT_CHOSEN`, whatever else is true of them."""
+    assert stage.chosen is not None
+    dims, places, whole = stage.chosen.dims, stage.chosen.within(region), replace(stage, chosen=None)
+    sizes = {dim: region[dim].stop - region[dim].start for dim in stage.dims}
+    left_out = np.ones([sizes[dim] for dim in dims], bool)
+    left_out[tuple(places.T)] = False
+    left_out, shape = aligned(left_out, dims, stage.dims), tuple(sizes.values())
+    skip = left_out if skip is None else left_out | skip
+    if places.size and not any(source.axes for source in stage.sources.values()):
+        results = evaluate(whole, region, reader, skip)
+    else:  # Case by case, so as not to read the large arguments of all the others.
+        results = {
+            name: np.full(shape + stage.shapes[name], 0 if name == stage.status else np.nan, dtype)
+            for name, dtype in stage.dtypes.items()
+        }
+        for place in in_turn(places.tolist(), len(places)):
+            at = dict(zip(dims, place, strict=True))
+            own = {dim: slice(region[dim].start + i, region[dim].start + i + 1) for dim, i in at.items()}
+            index = tuple(slice(at[dim], at[dim] + 1) if dim in at else slice(None) for dim in stage.dims)
+            for name, values in evaluate(whole, {**region, **own}, reader, skip[index]).items():
+                results[name][index] = values
+    np.copyto(results[stage.status], np.int8(Status.NOT_CHOSEN), where=left_out)
+    return results
 
 
 def _in_runs(stage: Stage, region: Region, reader: Reader) -> _Arrays:

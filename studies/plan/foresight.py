@@ -59,7 +59,9 @@ def foresee(plan: Plan) -> list[str]:
         ):
             sizes = {dim: len(chosen[dim]) if dim in chosen else size for dim, size in stage.sizes.items()}
             known |= evaluate(
-                replace(stage, sizes=sizes), {dim: slice(0, n) for dim, n in sizes.items()}, known
+                replace(stage, sizes=sizes, chosen=None),
+                {dim: slice(0, n) for dim, n in sizes.items()},
+                known,
             )
             status = known[stage.status]
             if status.all() and not failed:  # later stages would only inherit it

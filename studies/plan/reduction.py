@@ -15,6 +15,7 @@ from ...engine.tally import bin_edges, tally
 from ..declarations import Output
 from ..progress import in_turn
 from ..variables import Variable
+from .scatter import normal_scores
 from .stages import Stage
 
 GROUP, BIN, CODE = "sample_group", "displacement_bin", "status_code"
@@ -66,8 +67,9 @@ def reducible_outputs(stage: Stage) -> list[Output]:
 
 
 def reducible(stages: Sequence[Stage]) -> set[str]:
-    """The stages of sampled displacements whose cases no other stage reads."""
+    """The stages of sampled displacements whose cases no other stage reads, and no budget thins."""
     read = {name for stage in stages for name in stage.upstream}
+    read |= {stage.name for stage in stages if stage.chosen}
     return {each.name for each in stages if "sample" in each.dims and reducible_outputs(each)} - read
 
 
@@ -109,13 +111,25 @@ def reduce_block(
         )
         end = min(groups.stop * GROUP_SAMPLES, stage.whole.sizes["sample"])
         samples = slice(groups.start * GROUP_SAMPLES, end)
-        cases = compute(dict(zip(stage.whole.dims, [*cells, samples], strict=True)))
+        part = dict(zip(stage.whole.dims, [*cells, samples], strict=True))
+        cases = _with_scatter(stage.whole, part, compute(part))
         for number, group in enumerate(range(slab[-1].start, slab[-1].stop)):
             within = slice(number * GROUP_SAMPLES, (number + 1) * GROUP_SAMPLES)
             for name, values in _statistics(stage, cases, within):
                 target = results[name][(*slab[:-1], slice(group, group + 1))]
                 target[...] = values.reshape(target.shape)
     return results
+
+
+def _with_scatter(stage: Stage, region: Mapping[str, slice], cases: _Arrays) -> _Arrays:
+    """Each median becomes one draw of its model's scatter, since its sigma will not be kept."""
+    random = {dim: size for dim, size in stage.sizes.items() if dim in ("record", "polarity", "sample")}
+    return cases | {
+        each.name: cases[each.name]
+        * np.exp(cases[each.sigma] * normal_scores(region, random, 1)[..., 0], dtype=each.dtype)
+        for each in reducible_outputs(stage)
+        if each.sigma
+    }
 
 
 def _statistics(stage: ReducedStage, cases: _Arrays, within: slice) -> Iterator[tuple[str, NDArray[Any]]]:

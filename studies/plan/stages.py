@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...engine.errors import InputError
 from ..declarations import Context, Output, Parameter, Step, arguments_of
@@ -33,6 +34,25 @@ class Source:
     """The last of `dims`, which that stage's status does not have."""
 
 
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    """The cases that a budget lets run. Along any other dimension of a stage, all do."""
+
+    dims: tuple[str, ...]
+    places: NDArray[np.intp]
+    """Over (case, dimension)."""
+
+    def along(self, dims: Sequence[str]) -> "Chosen":
+        """Where any of them lies along those of its dimensions that are among these."""
+        shared = tuple(dim for dim in dims if dim in self.dims)
+        return Chosen(shared, np.unique(self.places[:, [self.dims.index(dim) for dim in shared]], axis=0))
+
+    def within(self, region: Mapping[str, slice]) -> NDArray[np.intp]:
+        """The places of those in a region, counted from its corner."""
+        start, stop = np.array([[region[dim].start, region[dim].stop] for dim in self.dims]).reshape(-1, 2).T
+        return np.asarray(self.places[((self.places >= start) & (self.places < stop)).all(axis=1)] - start)
+
+
 @dataclass(frozen=True)
 class Stage:
     """A step of one study: its cases are the product of its dimensions."""
@@ -46,6 +66,21 @@ class Stage:
     takes_record: bool
     axes: Mapping[str, int]
     """The size of each dimension that the step takes or gives entire."""
+    chosen: Chosen | None = field(default=None, kw_only=True)
+    """None if every case is run."""
+
+    def share_run(self, region: Mapping[str, slice] | None = None) -> float:
+        """Of its cases, or of those in a region."""
+        if self.chosen is None:
+            return 1.0
+        region = region or {dim: slice(0, size) for dim, size in self.sizes.items()}
+        cases = math.prod(region[dim].stop - region[dim].start for dim in self.chosen.dims)
+        return len(self.chosen.within(region)) / cases
+
+    @property
+    def cases_run(self) -> int:
+        total = math.prod(self.sizes.values())
+        return total if self.chosen is None else round(total * self.share_run())
 
     @property
     def dims(self) -> tuple[str, ...]:
@@ -151,6 +186,9 @@ def _bind(
     missing = [name for name, required in wanted.items() if required and name not in {*scope, *options}]
     if missing:
         raise InputError(_what_is_missing(study, missing))
+    for output in step.outputs:
+        if output.sigma not in (None, *(each.name for each in step.outputs)):
+            raise InputError(f"{output.name} names the sigma {output.sigma}, which its step does not give.")
     sources = {name: scope[name] for name in wanted if name in scope}
     used = {dim for source in sources.values() for dim in source.dims}
     takes_record = "record" in sources

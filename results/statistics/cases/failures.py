@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 from ....engine.errors import InputError
 from ....engine.status import Status
 
-_FAILURES = tuple(status for status in Status if status not in (Status.OK, Status.NOT_COMPUTED))
+_FAILURES = tuple(each for each in Status if each not in (Status.OK, Status.NOT_COMPUTED, Status.NOT_CHOSEN))
 
 REASONS = (*(status.name.lower() for status in _FAILURES), "unexplained")
 """Why a case is NaN. The last is for a NaN that no status variable accounts for."""
 
-COLLAPSES = Status.STATICALLY_UNSTABLE, Status.TOPPLED
+SHAKEN_DOWN = Status.TOPPLED, Status.DISTORTED
+"""The collapses that depend on the shaking."""
+COLLAPSES = Status.STATICALLY_UNSTABLE, *SHAKEN_DOWN
 COLLAPSE_REASONS = [status.name.lower() for status in COLLAPSES]
 """Such a case exceeds every limit on a displacement."""
 
@@ -42,7 +44,7 @@ def status_of(dataset: xr.Dataset, data: xr.DataArray) -> xr.Variable | None:
 
 def count_failures(missing: NDArray[np.bool_], status: NDArray[Any]) -> NDArray[np.int64]:
     """For each index of the first axis, how many values are missing for each of `REASONS`."""
-    rows = len(missing)
+    rows, missing = len(missing), missing & (status != Status.NOT_CHOSEN.value)
     codes = np.where(missing, status, np.int8(Status.OK)).reshape(rows, -1)
     if (codes == Status.NOT_COMPUTED.value).any():
         raise InputError(_UNFINISHED)

@@ -112,14 +112,17 @@ class Intensities:
         steps = [size for key, size in data.sizes.items() if key not in ("record", "polarity", "sample")]
         return cls(cases.values, levels, 1 < levels.size <= math.prod(steps))
 
-    def positions(self, block: Block) -> NDArray[np.intp]:
+    def positions(self, block: Block, draws: int = 1) -> NDArray[np.intp]:
         """Each case's level, or -1 if it has none. The last axis has length one if samples share it."""
         region = block.region
         if "sample" in region and "sample" not in self.values.dims and block.values.shape[3] > 1:
             region = region | {"sample": slice(0, 1)}
-        values = load_region(self.values, region).reshape(*block.values.shape[:3], -1).astype(np.float64)
+        cells, records, others, _ = block.values.shape
+        values = (
+            load_region(self.values, region).reshape(cells, records, others // draws, -1).astype(np.float64)
+        )
         nearest = np.searchsorted(np.sqrt(self.levels[1:] * self.levels[:-1]), values)
-        return np.where(np.isfinite(values) & (values > 0), nearest, -1)
+        return np.where(np.isfinite(values) & (values > 0), nearest, -1).repeat(draws, axis=2)
 
 
 @dataclass
@@ -154,8 +157,8 @@ class Outcomes:
             values, most = block.values, np.finfo(block.values.dtype).max
             _count(
                 values if block.toppled is None else np.where(block.toppled, most, values),
-                intensities.positions(block),
-                cases.weights[block.records],
+                intensities.positions(block, cases.draws),
+                cases.weights[block.records] / cases.draws,
                 cases.events[block.records] % events,
                 np.arange(block.samples.start, block.samples.stop) * runs // cases.samples,
                 limits,
@@ -163,6 +166,7 @@ class Outcomes:
                 part.by_run,
                 part.no_intensity,
             )
+            part.no_intensity //= cases.draws
             return part
 
         parts = cases.map(count, tile)

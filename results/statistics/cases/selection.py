@@ -36,6 +36,12 @@ def permanent_displacements(results: xr.Dataset) -> list[str]:
     ]
 
 
+def reference_variable(dataset: xr.Dataset) -> str | None:
+    """The displacement that its model declares right, if the study has one."""
+    marked = (str(name) for name, data in dataset.items() if data.attrs.get("reference"))
+    return min((name.removesuffix("_histogram") for name in marked), default=None)
+
+
 def field_variables(dataset: xr.Dataset) -> set[str]:
     """The variables over a mesh. They are padded with NaN, and belong in no table of results."""
     axes = {name for name, each in dataset.coords.items() if each.attrs.get("role") == FIELD_AXIS["role"]}

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from ....engine.errors import InputError
 from ....engine.status import Status
-from .failures import REASONS, count_failures, require_complete, status_of
+from .failures import REASONS, SHAKEN_DOWN, count_failures, require_complete, status_of
 from .records import record_events, record_weights
 from .selection import choose_dimensions, choose_variable
 
@@ -46,7 +46,7 @@ class Block:
     region: Region
     """Where the values lie, with the dimensions in their order."""
     toppled: NDArray[Any] | None = field(default=None, kw_only=True)
-    """How many cases toppled at each place, if any did. Unlike instability, that depends on the shaking."""
+    """How many cases the shaking toppled or distorted at each place, if any."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,20 @@ class Cases:
     @property
     def per_cell(self) -> int:
         return math.prod(self.values.sizes[name] for name in self.over)
+
+    @property
+    def draws(self) -> int:
+        """How many of a block's values stand for one case."""
+        return 1
+
+    def counts(self, tile: Region) -> NDArray[np.int64]:
+        """The cases of each cell, without those that a budget left out."""
+        counts = np.full(cell_count(tile), self.per_cell)
+        if "cases_run" in self.values.attrs and self.status is not None:
+            for part in self._regions(self._pooled_order(), max(1, BLOCK_VALUES // counts.size), split=False):
+                status = load_region(self.status, tile | part).reshape(counts.size, -1)
+                counts -= np.count_nonzero(status == Status.NOT_CHOSEN.value, axis=1)
+        return counts
 
     @property
     def samples(self) -> int:
@@ -165,8 +179,11 @@ class Cases:
             status = load_region(self.status, region).reshape(shape)
         unstable = missing & (status == Status.STATICALLY_UNSTABLE.value)
         failures, toppled = count_failures(missing, status), None
-        if self.unstable_exceeds and failures[:, REASONS.index("toppled")].any():
-            toppled = missing & (status == Status.TOPPLED.value)
+        if (
+            self.unstable_exceeds
+            and failures[:, [REASONS.index(each.name.lower()) for each in SHAKEN_DOWN]].any()
+        ):
+            toppled = missing & np.isin(status, SHAKEN_DOWN)
             unstable |= toppled
         if self.unstable_exceeds and unstable.any():
             values = np.where(unstable, self.dtype.type(np.inf), values)

@@ -15,19 +15,24 @@ from ....engine.tally import NEGATIVE, ZERO, bin_edges
 from ....studies.plan.reduction import BIN, CODE, GROUP, MOMENTS
 from ..estimators.distributions import Ordered
 from ..estimators.moments import Moments
-from .failures import REASONS, require_complete
+from .failures import REASONS, SHAKEN_DOWN, require_complete
 from .records import record_events, record_weights
+from .scatter import Scattered, sigma_name
 from .selection import choose_dimensions, choose_variable, needs_cases, reduced_variables
 from .streaming import Block, Cases, Region, cell_count, load_region
 
 _Array = NDArray[np.float64]
 
 
-def cases_of(dataset: xr.Dataset, variable: str | None, over: Any, *, weighted: bool) -> Cases:
-    """A variable's cases, or the tallies that were kept in their place."""
+def cases_of(
+    dataset: xr.Dataset, variable: str | None, over: Any, *, weighted: bool, scatter: bool = True
+) -> Cases:
+    """A variable's cases with their model's scatter, or the tallies that were kept in their place."""
     name = str(choose_variable(dataset, variable, reduced=True).name)
-    kind = Tallies if name in reduced_variables(dataset) else Cases
-    return kind.of(dataset, name, over, weighted=weighted)
+    if name in reduced_variables(dataset):
+        return Tallies.of(dataset, name, over, weighted=weighted)
+    cases, sigma = Cases.of(dataset, name, over, weighted=weighted), sigma_name(dataset, name)
+    return Scattered.about(cases, dataset, sigma) if sigma and scatter else cases
 
 
 @dataclass(frozen=True)
@@ -145,7 +150,10 @@ class Tallies(Cases):
         counts = status.sum(axis=(1, 2, 3), dtype=np.int64)
         unexplained = counts[:, Status.OK] - parts["histogram"].sum(axis=(1, 2, 3, 4), dtype=np.int64)
         failures = np.column_stack([*(counts[:, Status[name.upper()]] for name in REASONS[:-1]), unexplained])
-        means, toppled = np.nan_to_num(load(self.values)), status[..., Status.TOPPLED]
+        means, toppled = (
+            np.nan_to_num(load(self.values)),
+            status[..., SHAKEN_DOWN].sum(axis=-1, dtype=np.uint32),
+        )
         unstable = status[..., Status.STATICALLY_UNSTABLE] + toppled
         return TallyBlock(
             means, records, groups, failures, region, unstable=unstable, toppled=toppled, **parts

@@ -66,7 +66,7 @@ def confidence_limits(
         if cases.weights.size > 1:
             factors.append(_Factor.of(by_event[cell], None))
         if cases.samples > 1:
-            factors.append(_Factor.of(by_run[cell], cases.samples))
+            factors.append(_Factor.of(by_run[cell], min(cases.samples, estimates["cases"][cell])))
         if factors and all(factor.counted.size >= FEWEST_CLUSTERS for factor in factors):
             estimate = {name: values[cell] for name, values in estimates.items()}
             found = _cell_limits(factors, estimate, thresholds[cell], probabilities, limits, resampler)

@@ -88,6 +88,7 @@ def test_failures_are_counted_by_reason_and_only_unstable_walls_exceed():
         "outside_cyclic_table": 0,
         "excessive_strain": 0,
         "toppled": 0,
+        "distorted": 0,
         "unexplained": 1,
     }
     assert list(result["quantiles"]) == [1.5, np.inf]
