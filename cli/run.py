@@ -26,7 +26,7 @@ def run(
     keep: Keep = None,
     units: Units = None,
     block_size: Annotated[
-        int | None, typer.Option(min=1, help="Most cases in one task. It never changes a number.")
+        int | None, typer.Option(min=1, help="Most cases in one block. It never changes a number.")
     ] = None,
     dashboard: Annotated[
         bool, typer.Option("--dashboard", help="Serve Dask's dashboard on loopback.")
@@ -65,17 +65,12 @@ def run(
         "What is finished is kept. To go on, run the same command again, without --overwrite."
     ):
         from ..cluster.run import run as run_study
+        from ..cluster.tasks.connection import reaching
 
-        results = run_study(
-            load_study(study, keep),
-            store,
-            cluster=where,
-            workers=workers,
-            overwrite=overwrite,
-            extend=extend,
-            block_size=block_size,
-            progress=True,
-            dashboard=dashboard,
-        )
-    print_summary(results, units)
+        loaded = load_study(study, keep)
+        with reaching(where, None, workers, dashboard):
+            results = run_study(
+                loaded, store, overwrite=overwrite, extend=extend, block_size=block_size, progress=True
+            )
+            print_summary(results, units)
     print(f"Results: {store}")

@@ -1,11 +1,13 @@
-"""Cutting a stage into blocks. A block is one task, and one whole chunk of each of the stage's arrays."""
+"""Cutting a stage into blocks. A block is computed at once, and is a chunk or part of a pack."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from ..results.store.cuts import Cut
 from ..studies.plan.assembly import Plan
 from ..studies.plan.evaluate import Region
 from ..studies.plan.reduction import ReducedStage
@@ -17,6 +19,12 @@ SHORTEST_TASK, LONGEST_TASK = 0.15, 1.5
 """Seconds."""
 FEWEST_BLOCKS, MOST_BLOCKS = 64, 20_000
 """Enough to keep the cores evenly busy, and few enough for a parallel file system. `MOST_BYTES` prevails."""
+_LARGEST_PACKED = 2**20
+"""Bytes of a block. A larger one is worth its own files, and would cost too much to write twice."""
+_PACK_BYTES, _READ_PACK_BYTES = 2**24, 2**21
+"""Of a pack, and of one that a later stage's task may have to read for a single case."""
+_FEWEST_PACKED, _MOST_PACKED = 4, 256
+"""Blocks in a pack."""
 _MOST_READ = 2**23
 """Values of curves, profiles or motions that one block reads from earlier stages."""
 _MOTION, _MOTION_POINT = 1e-4, 1e-8
@@ -33,25 +41,23 @@ class Grid:
 
     stage: Stage
     chunks: tuple[int, ...]
+    """The shape of a block."""
     lengths: Sequence[int] = ()
     """Samples in each record."""
 
+    @cached_property
+    def _cut(self) -> Cut:
+        return Cut(tuple(self.stage.sizes.values()), self.chunks)
+
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(
-            math.ceil(size / chunk)
-            for size, chunk in zip(self.stage.sizes.values(), self.chunks, strict=True)
-        )
+        return self._cut.counts
 
     def __len__(self) -> int:
-        return math.prod(self.shape)
+        return len(self._cut)
 
     def region(self, block: int) -> Region:
-        position = map(int, np.unravel_index(block, self.shape))
-        return {
-            dim: slice(index * chunk, min((index + 1) * chunk, size))
-            for (dim, size), chunk, index in zip(self.stage.sizes.items(), self.chunks, position, strict=True)
-        }
+        return dict(zip(self.stage.sizes, self._cut.box(block), strict=True))
 
     def seconds(self, block: int) -> float:
         region = self.region(block)
@@ -102,6 +108,20 @@ def choose_chunks(plan: Plan, stage: Stage, block_size: int | None = None) -> tu
         if fits(sizes):
             break
     return tuple(sizes.values())
+
+
+def choose_packs(plan: Plan, stage: Stage, block: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape of the stage's chunks: as many blocks as make few files, or else one."""
+    size = math.prod(block) * stage.bytes_per_case
+    is_read = any(stage.name in other.upstream for other in plan.stages)
+    room = min((_READ_PACK_BYTES if is_read else _PACK_BYTES) // size, _MOST_PACKED)
+    blocks, taken = Cut(tuple(stage.sizes.values()), block), []
+    if size > _LARGEST_PACKED or min(room, len(blocks)) < _FEWEST_PACKED:
+        return block
+    for count in reversed(blocks.counts):
+        taken.insert(0, math.ceil(count / math.ceil(count / room)))  # evened out
+        room //= taken[0]
+    return tuple(min(n * length, whole) for n, length, whole in zip(taken, block, blocks.sizes, strict=True))
 
 
 def _values_read(plan: Plan, stage: Stage, sizes: Mapping[str, int]) -> int:

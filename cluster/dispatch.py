@@ -2,6 +2,7 @@
 
 import asyncio
 import concurrent.futures
+import itertools
 import logging
 import pickle
 import queue
@@ -13,9 +14,10 @@ from typing import Any
 
 from distributed import Client, Future, KilledWorker
 
-from ..engine.errors import RunError
+from ..engine.errors import InputError, RunError
 from ..results.store import ResultStore
 from .roll_call import RollCall, UnfitWorker, roll_call
+from .tasks.postmortem import Staff, failure
 from .tasks.reports import Reporting, hearing
 
 GO_ON = "What is finished is kept. To go on, run the same command again, without --overwrite."
@@ -29,81 +31,97 @@ ATTEMPTS = 3
 """Dask gives a task up when a few workers have died holding it, though the queue may have killed them."""
 _REPORTS = 100
 """Of progress in a second, from all the workers together."""
+_AT_ONCE, _MESSAGE = 128, 2**21
+"""Tasks, and bytes, in one message."""
 
 
 @dataclass(frozen=True)
 class _Flight:
     stage: str
-    block: int
+    ticket: int
     sealed: bytes
+    answers: bool = False
+    """Whether it returns a result. A block leaves its own in the store."""
     attempt: int = 1
 
 
 class Dispatcher:
-    """Sends blocks, checks each worker that appears, and notices a lost scheduler."""
+    """Sends tasks, checks each worker that appears, and notices a lost scheduler."""
 
     def __init__(self, client: Client, call: RollCall, in_process: bool) -> None:
         self._client, self._call, self._in_process = client, call, in_process
-        self._flying: dict[Future[Any], _Flight] = {}
+        self._unsent: list[_Flight] = []
+        self._flying: dict[Any, tuple[Future[Any], _Flight]] = {}
+        self._answers: dict[int, bytes] = {}
         self._checks: dict[Future[Any], str] = {}
         self._done: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
-        self._threads: dict[str, int] = {}
+        self._staff = Staff(client)
+        self._workers: dict[str, int] = {}
+        self.threads = 0
         self._count: concurrent.futures.Future[dict[str, int]] | None = None
         self._next_order = self._asked = self._staffed = time.monotonic()
-        self._told, self._sent = False, 0
-        self._heard: queue.SimpleQueue[tuple[Any, float]] = queue.SimpleQueue()
+        self._told, self._keys = False, itertools.count()
         self._shares: dict[Any, float] = {}
 
     def start(self) -> None:
         """Check the workers that are already there, before any block is sent."""
-        self._follow(self._client.nthreads())
+        with self._connection():
+            self._follow(self._client.sync(self._staff.count))
         deadline = time.monotonic() + PATIENCE
         while self._checks and time.monotonic() < deadline:
             self.collect()
 
     @property
     def has_room(self) -> bool:
-        threads = sum(self._threads.values())
-        window = 3 * threads + 2
+        window = 3 * self.threads + 2
         if getattr(self._client.cluster, "_adaptive", None):
             # Dask asks for a thread for each 5 s of work that it can see, and a task may take only 0.1 s.
-            window = max(window, min(100 * max(threads, 1), 5000))
-        return len(self._flying) < window
+            window = max(window, min(100 * max(self.threads, 1), 5000))
+        return len(self._flying) + len(self._unsent) < window
 
     def send(self, stage: str, block: int, task: Callable[[], object]) -> None:
-        reporting = Reporting(task, max(LOOK / 2, len(self._threads) / _REPORTS))
-        self._launch(_Flight(stage, block, self._call.sealed(reporting)))
+        """`collect` gives the stage and the number back when the task is done."""
+        self._add(_Flight(stage, block, self._sealed(task)))
+
+    def ask(self, name: str, ticket: int, task: Callable[[], bytes]) -> None:
+        """Send a task whose pickled result is wanted."""
+        self._add(_Flight(name, ticket, self._sealed(task), answers=True))
+
+    def has_answered(self, ticket: int) -> bool:
+        return ticket in self._answers
+
+    def answer(self, ticket: int) -> Any:
+        return pickle.loads(self._answers.pop(ticket))
+
+    def withdraw(self, tickets: set[int]) -> None:
+        self._unsent = [flight for flight in self._unsent if flight.ticket not in tickets]
+        self._answers = {ticket: each for ticket, each in self._answers.items() if ticket not in tickets}
+        for key in [key for key, (_, flight) in self._flying.items() if flight.ticket in tickets]:
+            self._flying.pop(key)[0].release()
 
     def hear(self, key: Any, share: float) -> None:
-        self._heard.put((key, share))
-
-    def under_way(self) -> list[tuple[str, int, float]]:
-        """The blocks in flight that have said what share of them is done."""
-        while not self._heard.empty():
-            key, share = self._heard.get()
+        if key in self._flying:
             self._shares[key] = share
-        flights = {future.key: flight for future, flight in self._flying.items()}
-        self._shares = {key: share for key, share in self._shares.items() if key in flights}
-        return [(flights[key].stage, flights[key].block, share) for key, share in self._shares.items()]
+
+    def under_way(self) -> list[tuple[int, float]]:
+        """The number of each task in flight that has reported, and the share of it that is done."""
+        for key in self._shares.copy().keys() - self._flying.keys():
+            del self._shares[key]
+        shares = self._shares.copy().items()
+        return [(self._flying[key][1].ticket, share) for key, share in shares if key in self._flying]
 
     def collect(self) -> list[tuple[str, int]]:
-        """The blocks that have finished. It waits briefly for one, and may find none."""
+        """The tasks that have finished. It waits briefly for one, and may find none."""
+        self._launch()
         done = []
         with suppress(queue.Empty):
             done.append(self._done.get(timeout=LOOK))
             while True:
                 done.append(self._done.get_nowait())
-        self._look()
-        finished = []
-        for future in done:
-            flight, checked = self._flying.pop(future, None), self._checks.pop(future, None)
-            # A result that was lost with its worker is still in the store.
-            if future.status not in ("error", "cancelled"):
-                finished += [(flight.stage, flight.block)] if flight else []
-            elif flight or checked:
-                self._failed(future, flight, checked)
-            future.release()
-        return finished
+        with self._connection():
+            self._look()
+            flights = [self._land(future) for future in done]
+        return [(flight.stage, flight.ticket) for flight in flights if flight]
 
     def provide(self, blocks: int, seconds: float) -> None:
         """Tell a batch queue how much work is left."""
@@ -114,20 +132,53 @@ class Dispatcher:
 
     def abandon(self) -> None:
         """The scheduler drops a task that nobody wants. Unlike cancelling, this waits for no answer."""
-        for future in (*self._flying, *self._checks):
+        for future in (*(future for future, _ in self._flying.values()), *self._checks):
             future.release()
         if self._count:
             self._count.cancel()
 
-    def _launch(self, flight: _Flight) -> None:
-        self._flying[self._submit(flight.stage, flight.sealed)] = flight
+    def _sealed(self, task: Callable[[], object]) -> bytes:
+        return self._call.sealed(Reporting(task, max(LOOK / 2, len(self._workers) / _REPORTS)))
 
-    def _submit(self, name: str, sealed: bytes, **placement: Any) -> "Future[Any]":
-        self._sent += 1
-        key = (f"{name}-{self._call.token[:8]}", self._sent)
-        future = self._client.submit(pickle.loads, sealed, key=key, **placement)
-        future.add_done_callback(self._done.put)
-        return future
+    def _add(self, flight: _Flight) -> None:
+        self._unsent.append(flight)
+        if len(self._unsent) >= min(_AT_ONCE, _MESSAGE // len(flight.sealed)):
+            self._launch()
+
+    def _launch(self) -> None:
+        flights, self._unsent = self._unsent, []
+        if flights:
+            futures = self._submit([each.stage for each in flights], [each.sealed for each in flights])
+            self._flying |= {
+                future.key: (future, each) for future, each in zip(futures, flights, strict=True)
+            }
+
+    def _submit(self, names: list[str], sealed: list[bytes], **placement: Any) -> "list[Future[Any]]":
+        keys = [(f"{name}-{self._call.token[:8]}", next(self._keys)) for name in names]
+        with self._connection():
+            # Within its timeout, Dask would let a later message's first tasks overtake these.
+            futures = self._client.map(pickle.loads, sealed, key=keys, fifo_timeout="0s", **placement)
+        for future in futures:
+            future.add_done_callback(self._done.put)
+        return futures
+
+    def _land(self, future: "Future[Any]") -> _Flight | None:
+        _, flight = self._flying.pop(future.key, (None, None))
+        checked = self._checks.pop(future, None)
+        try:
+            # A block's result that was lost with its worker is still in the store.
+            if future.status in ("error", "cancelled"):
+                if flight or checked:
+                    self._failed(future, flight, checked)
+                return None
+            if flight and flight.answers:
+                try:
+                    self._answers[flight.ticket] = future.result(timeout=SILENCE)
+                except (TimeoutError, KilledWorker):  # Its worker went before the result was fetched.
+                    self._unsent.append(flight)
+            return flight
+        finally:
+            future.release()
 
     def _failed(self, future: "Future[Any]", flight: _Flight | None, checked: str | None) -> None:
         if future.status == "cancelled":
@@ -135,12 +186,14 @@ class Dispatcher:
         error = future.exception()
         if isinstance(error, KilledWorker):
             if flight and flight.attempt == ATTEMPTS:
+                last = error.last_worker
                 raise RunError(
-                    f"Workers keep dying while they compute {flight.stage}. Give them more memory, "
-                    f"and read their logs. {GO_ON}"
+                    f"Workers keep dying while they compute {flight.stage}, lastly {last.address}. Give them "
+                    f"more memory, and read their logs. {GO_ON}"
+                    + self._client.sync(self._staff.last_words, last.address, last.nanny)
                 ) from error
             if flight:
-                self._launch(replace(flight, attempt=flight.attempt + 1))
+                self._unsent.append(replace(flight, attempt=flight.attempt + 1))
         elif isinstance(error, UnfitWorker):
             raise RunError(f"{error} {GO_ON}") from None
         elif isinstance(error, ImportError) or not flight:
@@ -148,8 +201,10 @@ class Dispatcher:
                 f"{f'The worker {checked}' if checked else 'A worker'} cannot load quakewall or the study's "
                 f"models ({error}). Install the same packages everywhere, and restart the workers. {GO_ON}"
             ) from error
+        elif flight.answers and isinstance(error, InputError):
+            raise InputError(*error.problems) from None
         else:
-            raise RunError(f"Computing {flight.stage} failed: {type(error).__name__}: {error}") from error
+            raise failure(flight.stage, error, future.traceback()) from error
 
     def _look(self) -> None:
         """Count the workers without waiting, because a call to a dead scheduler takes long to fail."""
@@ -161,27 +216,34 @@ class Dispatcher:
             raise TimeoutError
         elif not count and now - self._asked > LOOK:
             loop = self._client.loop.asyncio_loop  # type: ignore[union-attr]
-            self._count, self._asked = asyncio.run_coroutine_threadsafe(self._ask(), loop), now
+            self._count, self._asked = asyncio.run_coroutine_threadsafe(self._staff.count(), loop), now
         if not connected(self._client):
             raise ConnectionError
-        if self._threads:
+        if self._workers:
             self._staffed, self._told = now, False
         elif now - self._staffed > PATIENCE and not self._told:
             logging.getLogger("quakewall").warning("Waiting for workers. Ctrl-C stops the run.")
             self._told = True
 
-    async def _ask(self) -> dict[str, int]:
-        return await self._client.nthreads(asynchronous=True)
-
-    def _follow(self, threads: dict[str, int]) -> None:
+    def _follow(self, workers: dict[str, int]) -> None:
         if not self._in_process:
-            for address in threads.keys() - self._threads.keys():
-                check = self._submit("check", self._call.sealed(), workers=[address], priority=1)
+            for address in workers.keys() - self._workers.keys():
+                [check] = self._submit(["check"], [self._call.sealed()], workers=[address], priority=1)
                 self._checks[check] = address
-        for check in [check for check, address in self._checks.items() if address not in threads]:
+        for check in [check for check, address in self._checks.items() if address not in workers]:
             del self._checks[check]
             check.release()
-        self._threads = threads
+        self._workers, self.threads = workers, sum(workers.values())
+
+    @contextmanager
+    def _connection(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            # Dask reports a lost scheduler in many ways, some of them a bare Exception.
+            if connected(self._client) and not isinstance(error, TimeoutError | ConnectionError):
+                raise
+            raise RunError(f"The connection to the scheduler was lost. {GO_ON}") from error
 
 
 def connected(client: Client) -> bool:
@@ -190,7 +252,7 @@ def connected(client: Client) -> bool:
 
 
 @contextmanager
-def dispatching(client: Client, store: ResultStore) -> Iterator[Dispatcher]:
+def dispatching(client: Client, store: ResultStore | None = None) -> Iterator[Dispatcher]:
     """A dispatcher whose workers are checked. Its tasks are withdrawn, however the block ends."""
     if not connected(client):
         raise RunError(f"The Dask client is closed, or has lost its scheduler. {GO_ON}")
@@ -201,10 +263,5 @@ def dispatching(client: Client, store: ResultStore) -> Iterator[Dispatcher]:
             with hearing(client, dispatcher.hear):
                 dispatcher.start()
                 yield dispatcher
-        except Exception as error:
-            # Dask reports a lost scheduler in many ways, some of them a bare Exception.
-            if connected(client) and not isinstance(error, TimeoutError | ConnectionError):
-                raise
-            raise RunError(f"The connection to the scheduler was lost. {GO_ON}") from error
         finally:
             dispatcher.abandon()

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from ..results.store.cuts import Cut
 from ..studies.file.forms import Sweep
 from ..studies.file.study import Study
 from ..studies.plan.assembly import Plan
 from ..studies.plan.reduction import SLAB_BYTES, ReducedStage, case_by_case
 from ..studies.plan.stages import Stage
-from .blocks import choose_chunks, stage_seconds
+from .blocks import choose_chunks, choose_packs, stage_seconds
 
 _START_UP = 3.0
 """Seconds spent importing, starting the cluster and summarising."""
@@ -60,10 +61,12 @@ def estimate(plan: Plan, block_size: int | None = None) -> Estimate:
     seconds = results * _PER_BYTE
     for stage in plan.stages:
         chunks = choose_chunks(plan, stage, block_size)
-        counts = [-(-size // chunk) for size, chunk in zip(stage.sizes.values(), chunks, strict=True)]
-        blocks += math.prod(counts)
-        files += _files(stage, counts)
-        seconds += stage_seconds(plan, stage) + math.prod(counts) * (len(stage.dtypes) + 1) * _PER_FILE
+        packs = chunks if block_size else choose_packs(plan, stage, chunks)
+        own, stored = (Cut(tuple(stage.sizes.values()), shape) for shape in (chunks, packs))
+        blocks += math.prod(own.counts)
+        files += _files(stage, list(stored.counts))
+        written = math.prod(own.counts) + math.prod(stored.counts) * len(stage.dtypes)
+        seconds += stage_seconds(plan, stage) + written * _PER_FILE
         slab = SLAB_BYTES if isinstance(stage, ReducedStage) else 0
         task = max(task, math.prod(chunks) * stage.bytes_per_case, slab)
     driver = planning_bytes(plan.study) + blocks * _PER_BLOCK

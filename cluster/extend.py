@@ -8,9 +8,9 @@ from pathlib import Path
 from ..engine.errors import InputError
 from ..results.replay import stored_plan
 from ..results.store import ResultStore, open_results
-from ..results.store.changes import differences, listed, other_releases
+from ..results.store.changes import listed, other_releases
 from ..results.store.layout import clear_store, describe
-from ..results.store.releases import as_it_would_be, lacking
+from ..results.store.releases import holds, lacking
 from ..results.store.storage import LEASES, Disk
 from ..studies.plan.assembly import Plan
 from ..studies.plan.reduction import ReducedStage
@@ -21,12 +21,6 @@ from .reuse import Earlier
 def annex_of(store: ResultStore) -> ResultStore:
     """Where the larger store is built."""
     return ResultStore(replace(store.storage, location=f"{store.location}.extending", lease=None))
-
-
-def holds(store: ResultStore, plan: Plan) -> bool:
-    stored = store.attributes()
-    same = stored is not None and "study" in stored and not differences(stored, as_it_would_be(store, plan))
-    return same and not (store.require()["complete"] and lacking(store, *plan.stages))
 
 
 def reusable_stages(store: ResultStore, plan: Plan) -> dict[str, Earlier] | None:

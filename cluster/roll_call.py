@@ -1,10 +1,12 @@
 """Making sure that a worker runs this very quakewall and writes this very store, before it computes."""
 
+import faulthandler
 import hashlib
 import importlib
 import json
 import pickle
 import socket
+import threading
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +17,6 @@ from pathlib import Path
 from typing import Any
 
 import cloudpickle
-from zarr.core.sync import sync
 
 from ..engine.errors import RunError
 from ..engine.version import VERSION
@@ -24,6 +25,7 @@ from ..results.store import ResultStore
 _FOLDER = "progress/roll_call"
 _answered: set[str] = set()
 """The runs for which this process has passed."""
+_answering = threading.Lock()
 
 
 class UnfitWorker(RunError):
@@ -67,27 +69,30 @@ class _Sealed:
 
 
 @contextmanager
-def roll_call(store: ResultStore, in_process: bool) -> Iterator[RollCall]:
+def roll_call(store: ResultStore | None, in_process: bool) -> Iterator[RollCall]:
     """Leave a token in the store while the run lasts. Only a worker that sees the same store finds it."""
     token = uuid.uuid4().hex
     _answered.add(token)
     try:
-        if not in_process:
+        if store and not in_process:
             store.put(f"{_FOLDER}/{token}", b"\x01")
         yield RollCall(token, "" if in_process else release(), cloudpickle.dumps(store))
     finally:
         _answered.remove(token)
-        if not in_process:
+        if store and not in_process:
             with suppress(OSError, RunError):
-                sync(store.files.delete_dir(_FOLDER))
+                store.storage.delete(_FOLDER)
 
 
 def answer(token: str, expected: str, store: bytes, task: bytes) -> object:
     """Runs on a worker. Other releases call it too, so its name and arguments must stay as they are."""
     if token not in _answered:
-        if problem := _problem(token, expected, store):
-            raise UnfitWorker(f"A worker on {socket.gethostname()} {problem}")
-        _answered.add(token)
+        with _answering:  # once for all of a worker's threads
+            if token not in _answered and (problem := _problem(token, expected, store)):
+                raise UnfitWorker(f"A worker on {socket.gethostname()} {problem}")
+            _answered.add(token)
+        with suppress(AttributeError, OSError, RuntimeError):  # It needs a real standard error.
+            faulthandler.enable(all_threads=False)  # A crash in a kernel then leaves its place in the log.
     work = pickle.loads(task)
     return work() if work else None
 
@@ -98,7 +103,8 @@ def _problem(token: str, expected: str, pickled_store: bytes) -> str | None:
             f"has quakewall {release()}, and this is {expected}. "
             "Install the same one everywhere, and restart the workers."
         )
-    store = pickle.loads(pickled_store)
+    if (store := pickle.loads(pickled_store)) is None:
+        return None
     try:
         if store.get(f"{_FOLDER}/{token}") is None:
             return (

@@ -15,20 +15,19 @@ from distributed import Client
 
 from ..engine.errors import InputError, QuakewallWarning, RunError
 from ..results.store import ResultStore, StorageOptions, open_results
-from ..results.store.changes import differences, listed, other_releases
 from ..results.store.layout import create_store, describe
 from ..results.store.lease import Lease, leased
-from ..results.store.releases import as_it_would_be, lacking, with_stored_statuses
+from ..results.store.releases import holds, to_resume
 from ..results.store.repair import find_damage, repair
 from ..results.store.storage import Disk
 from ..studies.file.study import Study
 from ..studies.plan.assembly import Plan
-from .blocks import Grid, choose_chunks
+from .blocks import Grid, choose_chunks, choose_packs
 from .capacity import plan_that_fits
-from .clients import choose_cluster, connect
 from .execute import execute
 from .progress import progress_bar
 from .settings import Cluster
+from .tasks.connection import reaching
 
 if TYPE_CHECKING:
     import xarray
@@ -60,43 +59,35 @@ def run(
         overwrite: replace the store's results. Without it, a store of another study is refused.
         extend: grow a finished store to this larger study, computing only the new cases.
         storage_options: for fsspec, if the store is a URL. They are sent to the workers, and never stored.
-        block_size: the most cases in one task and one chunk. It never changes a number.
+        block_size: the most cases in one block and one chunk. It never changes a number.
         progress: show a progress bar.
         dashboard: serve Dask's dashboard on loopback while the study runs.
     """
-    for name, value in (("workers", workers), ("block_size", block_size)):
-        if value is not None and value < 1:
-            raise InputError(f"{name} must be at least 1, not {value}.")
+    if block_size is not None and block_size < 1:
+        raise InputError(f"block_size must be at least 1, not {block_size}.")
     if overwrite and extend:
         raise InputError("--overwrite discards the results that --extend builds on. Give one of the two.")
-    where = choose_cluster(cluster, client, workers)
-    plan = plan_that_fits(
-        study if isinstance(study, Study) else Study(study),
-        tempfile.gettempdir() if store is None else os.fspath(store),
-        cores=workers if where.is_local and client is None else 0,
-        block_size=block_size,
-    )
-    plan.warn()
-    target = ResultStore(_temporary_store() if store is None else store, storage_options)
-    with ExitStack() as stack:
+    with reaching(cluster, client, workers, dashboard) as connection, ExitStack() as stack:
+        plan = plan_that_fits(
+            study if isinstance(study, Study) else Study(study),
+            tempfile.gettempdir() if store is None else os.fspath(store),
+            cores=connection.workers if connection.is_local else 0,
+            block_size=block_size,
+        )
+        plan.warn()
+        target = ResultStore(_temporary_store() if store is None else store, storage_options)
         target, lease = _hold(stack, target)
-        working, earlier, whole = target, None, plan
-        plan = plan if overwrite else with_stored_statuses(target, plan)
+        working, earlier = target, None
         if extend:
             from . import extend as extending
 
             if (earlier := extending.reusable_stages(target, plan)) is not None:
                 stack.callback(extending.remove_empty_annex, target)
                 working, _ = _hold(stack, extending.annex_of(target))
-                overwrite = not extending.holds(working, plan)
-        if earlier is None and not overwrite and _is_outdated(target, plan):
-            if target.require()["complete"]:
-                return open_results(ResultStore(target.storage))
-            overwrite = True
-        plan = whole if overwrite else plan
-        client = client or stack.enter_context(connect(where, workers, dashboard))
+                overwrite = not holds(working, plan)
+        client = stack.enter_context(connection.used())
         grids = prepare(working, plan, overwrite, block_size)
-        link = client.dashboard_link if dashboard else None
+        link = client.dashboard_link if connection.dashboard else None
         show = stack.enter_context(progress_bar(plan.study.name, progress, link))
 
         def report(share: float) -> None:
@@ -110,27 +101,6 @@ def run(
             if working is not target:
                 extending.move_in(working, target)
         return open_results(ResultStore(target.storage))
-
-
-def _is_outdated(store: ResultStore, plan: Plan) -> bool:
-    """Whether the store holds this study as an earlier release computed it. The user is told if so."""
-    stored = store.attributes()
-    if stored is None or "study" not in stored or not (missing := lacking(store, *plan.stages)):
-        return False
-    _require_same(store, plan)
-    warnings.warn(
-        f"{store} was {'written' if stored['complete'] else 'begun'} by an earlier release, whose models did "
-        f"not give {', '.join(missing[:4])}{' and more' * (len(missing) > 4)}. "
-        + (
-            "Its results stay as they are, and today's may differ. To bring it up to date, run with "
-            f"--{'overwrite' if plan.study.keep == 'statistics' else 'extend'}."
-            if stored["complete"]
-            else "It is computed again from the start."
-        ),
-        QuakewallWarning,
-        stacklevel=3,
-    )
-    return True
 
 
 def _hold(stack: ExitStack, store: ResultStore) -> tuple[ResultStore, Lease]:
@@ -165,16 +135,17 @@ def _temporary_store() -> Disk:
 def prepare(store: ResultStore, plan: Plan, overwrite: bool, block_size: int | None) -> list[Grid]:
     """Create the store, or make sure that it holds this very study. Returns each stage's blocks."""
     with _writing(store):
-        stored = store.attributes()
-        if overwrite or stored is None or "study" not in stored:
-            create_store(
-                store, plan, {stage.name: choose_chunks(plan, stage, block_size) for stage in plan.stages}
-            )
+        found = "afresh" if overwrite else to_resume(store, plan)
+        if found == "left alone":
+            return []
+        if isinstance(found, Plan):
+            _mend(store, plan := found)
         else:
-            _require_same(store, plan)
-            _mend(store, plan)
-    lengths = plan.suite.lengths if plan.suite else ()
-    return [Grid(stage, store.array(stage.status).chunks, lengths) for stage in plan.stages]
+            blocks = {stage.name: choose_chunks(plan, stage, block_size) for stage in plan.stages}
+            packs = {stage.name: choose_packs(plan, stage, blocks[stage.name]) for stage in plan.stages}
+            create_store(store, plan, blocks if block_size else packs, blocks)
+    lengths, cuts = plan.suite.lengths if plan.suite else (), store.stages()
+    return [Grid(stage, cuts[stage.name].blocks.part, lengths) for stage in plan.stages]
 
 
 def _mend(store: ResultStore, plan: Plan) -> None:
@@ -195,16 +166,3 @@ def _mend(store: ResultStore, plan: Plan) -> None:
             )
     warnings.warn(f"{found} What is damaged is made again.", QuakewallWarning, stacklevel=4)
     repair(store, plan, damage)
-
-
-def _require_same(store: ResultStore, plan: Plan) -> None:
-    stored = store.require()
-    changes = differences(stored, as_it_would_be(store, plan))
-    if not stored["complete"]:
-        releases = other_releases(stored, describe(plan)).items()
-        changes += [f"it was begun by {name} {old}, and this is {new}" for name, (old, new) in releases]
-    if changes:
-        raise InputError(
-            f"{store} holds the results of a different study:\n{listed(changes)}"
-            "Choose another store with -o, add to this one with --extend, or replace it with --overwrite."
-        )

@@ -23,6 +23,7 @@ _hooks.once_imported("xarray", lambda xarray: xarray.register_dataset_accessor("
 
 if TYPE_CHECKING:
     from .cluster.run import run as run
+    from .cluster.tasks.connection import on_cluster as on_cluster
     from .engine.errors import InputError as InputError
     from .engine.errors import QuakewallWarning as QuakewallWarning
     from .engine.errors import RunError as RunError
@@ -45,6 +46,7 @@ _HOMES = {
     "Status": ".engine.status",
     "Study": ".studies.file.study",
     "design": ".reruns.design",
+    "on_cluster": ".cluster.tasks.connection",
     "open_results": ".results.store",
     "read_records": ".engine.motions",
     "register": ".studies.registry",

@@ -1,5 +1,6 @@
 """A running task's line to the driver: it reports its progress, and ends once nobody wants it."""
 
+import socket
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -60,6 +61,10 @@ class Reporting:
                 return self.work()
         except _Withdrawn:
             raise Reschedule from None  # which Dask drops, unless the task is wanted after all
+        except Exception as error:
+            if not worker.address.startswith("inproc://"):
+                error.add_note(f"On the worker {worker.address}, host {socket.gethostname()}.")
+            raise
 
 
 @contextmanager

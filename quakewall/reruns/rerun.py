@@ -12,11 +12,11 @@ import numpy as np
 import xarray as xr
 from distributed import Client
 
-from ..cluster.clients import choose_cluster, connect
 from ..cluster.execute import Report, execute
 from ..cluster.progress import progress_bar
 from ..cluster.run import prepare
 from ..cluster.settings import Cluster
+from ..cluster.tasks.connection import reaching
 from ..engine.errors import InputError
 from ..results.replay import Stored, only_for, stored_plan, whole_results, with_keys
 from ..results.statistics.cases.selection import RANDOM_DIMENSIONS, choose_variable, select
@@ -84,9 +84,6 @@ def rerunning(
     cluster: Cluster | None = None,
 ) -> Iterator[Rerun]:
     """A cluster and a scratch store for running `variable` again. The store is removed however this ends."""
-    if workers is not None and workers < 1:
-        raise InputError(f"workers must be at least 1, not {workers}.")
-    where = choose_cluster(cluster, client, workers)
     whole = whole_results(stored)
     name = str(choose_variable(whole, variable).name)
     if "cases_run" in whole[name].attrs:
@@ -104,16 +101,16 @@ def rerunning(
     swept = {dim: index for dim, index in positions.items() if dim in spanned - whole_axes}
     plan = only_for(with_keys(plan, {key: _narrowed(each, swept) for key, each in plan.keys.items()}), name)
 
-    with ExitStack() as stack:
+    with reaching(cluster, client, workers) as connection, ExitStack() as stack:
         made = stack.enter_context(
-            _scratch(scratch, store_of(whole).storage if client or not where.is_local else None)
+            _scratch(scratch, None if connection.is_local else store_of(whole).storage)
         )
         yield Rerun(
             whole.isel(positions),
             name,
             plan,
             positions | dict.fromkeys(swept, 0),
-            client or stack.enter_context(connect(where, workers)),
+            stack.enter_context(connection.used()),
             made,
             stack.enter_context(progress_bar(plan.study.name, progress)),
         )

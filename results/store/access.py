@@ -1,10 +1,10 @@
 """Reading and writing a result store."""
 
-import asyncio
 import json
 import os
-import threading
+import uuid
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,23 +13,20 @@ import numpy as np
 import zarr
 from numpy.typing import NDArray
 from zarr.abc.store import Store
-from zarr.core.sync import sync
 
 from ...engine.errors import InputError
 from ...engine.motions.record import Record
 from .chunks import Chunks
-from .lease import announced
+from .cuts import StageCut
+from .recent import RECENT
 from .storage import LEASES, Bucket, Disk, Storage, is_left_over, storage_at
+from .values import Index, Values, nodes_in
 
 if TYPE_CHECKING:
     import xarray
 
 FORMAT_VERSION = 1
 CREATOR = "quakewall"
-
-_LARGEST_KEPT, _ALL_KEPT = 2**17, 2**21
-"""Values of one array, and of all, that a worker keeps in memory for a run."""
-_RUNS_KEPT = 3
 
 StorageOptions = Mapping[str, Any] | None
 """For fsspec, such as `endpoint_url`, `key` and `secret`."""
@@ -46,10 +43,10 @@ class ResultStore:
         )
         self.location = self.storage.location
         self._arrays: dict[str, zarr.Array[Any]] = {}
-        self._readable: dict[str, zarr.Array[Any]] = {}
+        self._run: str | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (_of_run if self.storage.lease else type(self)), (self.storage,)
+        return type(self), (self.storage,), {"_run": self._run}
 
     def __str__(self) -> str:
         return str(self.storage)
@@ -77,8 +74,10 @@ class ResultStore:
 
     def nodes(self) -> dict[str, Any]:
         """The metadata of every array and group, by its path, from the root's copy."""
-        root = json.loads(self.get("zarr.json") or b"{}")
-        return dict((root.get("consolidated_metadata") or {}).get("metadata", {}))
+        return nodes_in(self.get("zarr.json"))
+
+    def stages(self) -> dict[str, StageCut]:
+        return StageCut.all_of(self.nodes())
 
     def get(self, key: str) -> bytes | None:
         return self.storage.get(key)
@@ -97,20 +96,30 @@ class ResultStore:
             self._arrays[name] = array.with_config({"write_empty_chunks": True})
         return self._arrays[name]
 
-    def read(self, name: str, index: tuple[slice | NDArray[np.intp], ...] = ()) -> NDArray[Any]:
+    @contextmanager
+    def for_tasks(self) -> Iterator["ResultStore"]:
+        """The store for one run's tasks. They read only what is finished, so a process reads it only once."""
+        store = ResultStore(self.storage)
+        store._run = uuid.uuid4().hex
+        try:
+            yield store
+        finally:
+            RECENT.forget(store._run)
+
+    @cached_property
+    def _values(self) -> Values:
+        return Values(self.storage, self._run)
+
+    def read(self, name: str, index: Index = ()) -> NDArray[Any]:
         """Written values, by a slice or a list along each axis. A missing chunk is an error."""
-        if name not in self._readable:
-            files = Chunks(self.storage, read_only=True, whole=True)
-            self._readable[name] = zarr.open_array(files, path=name, mode="r", zarr_format=3)
-        array = self._readable[name]
-        return np.asarray(array.oindex[index] if index else array[()])
+        return self._values.read(name, index)
 
     def records(self, index: slice = slice(None)) -> Iterator[Record]:
         """The records as read, before scaling."""
         names, steps = self.read("record", (index,)), self.read("time_step", (index,))
         ends = np.cumsum(self.read("records/length"))
         bounds = np.stack([np.r_[0, ends[:-1]], ends], axis=1)[index].tolist()
-        series = ["acceleration", "vertical"] if self.get("records/vertical/zarr.json") else ["acceleration"]
+        series = ["acceleration", "vertical"] if "records/vertical" in self._values else ["acceleration"]
         offset, samples = 0, [np.empty(0)]
         for name, step, (start, end) in zip(names, steps, bounds, strict=True):
             if end > offset + len(samples[0]):
@@ -122,21 +131,27 @@ class ResultStore:
     def write_block(
         self, stage: str, block: int, index: Sequence[slice], results: Mapping[str, NDArray[Any]]
     ) -> None:
-        """Write one whole chunk of each of a stage's arrays, and only then the marker that says so."""
-        arrays = {name: self.array(name)._async_array for name in results}
+        """Write all of a block's arrays, which lie at `index`. It counts as done only once they are whole."""
+        if tuple(index) != self._values.stages[stage].blocks.box(block):
+            raise ValueError(f"Block {block} of {stage} does not lie at {index}.")
+        self._values.write(stage, block, results)
 
-        async def write() -> list[BaseException | None]:
-            # Together, so that they share the wait for the disk or the network.
-            writes = (arrays[name].setitem(tuple(index), values) for name, values in results.items())
-            return await asyncio.gather(*writes, return_exceptions=True)
+    def pack(self, stage: str, chunk: int) -> None:
+        """Write a chunk of a stage's arrays from its blocks, which all lie loose."""
+        self._values.pack(stage, chunk)
 
-        with announced(self.storage):
-            for error in filter(None, sync(write())):
-                raise error
-            self.put(f"progress/{stage}/c/{block}", b"\x01")
+    def so_far(self, key: str) -> bytes | None:
+        return self._values.so_far(key)
 
     def finished_blocks(self, stage: str) -> set[int]:
-        return {int(name) for name in self.names(f"progress/{stage}/c") if name.isdigit()}
+        """The chunks that have a marker. Where blocks are packed, each stands for several."""
+        return self._numbers(f"progress/{stage}/c")
+
+    def loose_blocks(self, cut: StageCut) -> set[int]:
+        return self._numbers(cut.loose_folder) if cut.packed else set()
+
+    def _numbers(self, folder: str) -> set[int]:
+        return {int(name) for name in self.names(folder) if name.isdigit()}
 
     def require_ours_or_empty(self) -> None:
         # Names come first: a run that is creating the store writes the attributes before anything else.
@@ -154,42 +169,6 @@ class ResultStore:
         if attributes["format_version"] > FORMAT_VERSION:
             raise InputError(f"{self} was written by a newer quakewall. Upgrade to read it.")
         return attributes
-
-
-class _RunStore(ResultStore):
-    """A store as the tasks of one run see it. They read only what is finished, and mostly the same."""
-
-    def __init__(self, storage: Storage) -> None:
-        super().__init__(storage)
-        self._kept: dict[str, NDArray[Any]] = {}
-
-    def read(self, name: str, index: tuple[slice | NDArray[np.intp], ...] = ()) -> NDArray[Any]:
-        if name not in self._kept:
-            size = self.array(name).size
-            if (
-                size > _LARGEST_KEPT
-                or size + sum(each.size for each in list(self._kept.values())) > _ALL_KEPT
-            ):
-                return super().read(name, index)
-            self._kept[name] = super().read(name)
-        if all(isinstance(part, slice) for part in index):
-            return self._kept[name][(*index, ...)].copy()
-        return super().read(name, index)
-
-
-_runs: dict[tuple[str, str | None], _RunStore] = {}
-_runs_lock = threading.Lock()
-
-
-def _of_run(storage: Storage) -> ResultStore:
-    """One store for all the tasks that a process gets from a run, so that each array is opened once."""
-    key = storage.location, storage.lease
-    with _runs_lock:
-        if key not in _runs:
-            _runs[key] = _RunStore(storage)
-        if len(_runs) > _RUNS_KEPT:
-            del _runs[next(iter(_runs))]
-        return _runs[key]
 
 
 def store_of(results: "xarray.Dataset") -> ResultStore:
@@ -211,7 +190,10 @@ def open_results(
     if not attributes["complete"] and not (partial and "study" in attributes):
         raise InputError(f"{opened} is unfinished. Run the same command again to finish it.")
     storage = replace(opened.storage, lease=None)
-    files = Chunks(storage, read_only=True, whole=bool(attributes["complete"]))
+    whole = bool(attributes["complete"])
+    files = Chunks(
+        storage, read_only=True, whole=whole, otherwise=None if whole else ResultStore(storage).so_far
+    )
     dataset = xarray.open_zarr(files, zarr_format=3, consolidated=True)
     dataset.encoding |= {"source": opened.location, "storage": storage}
     return dataset

@@ -3,7 +3,7 @@
 import asyncio
 import builtins
 import re
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Callable, Iterable
 
 import google_crc32c
 from zarr.abc.store import ByteRequest, OffsetByteRequest, RangeByteRequest, Store
@@ -21,14 +21,31 @@ def is_sound(chunk: bytes | None) -> bool:
     return chunk is not None and len(chunk) > 4 and google_crc32c.value(chunk) == 0x48674BC7
 
 
+def damaged(storage: Storage, key: str, content: bytes | None) -> InputError:
+    return InputError(
+        f"{storage} is damaged: the chunk {key} {'is missing' if content is None else 'fails its checksum'}. "
+        "Run its study into it again, which computes only what is damaged."
+    )
+
+
 class Chunks(Store):
-    """With `whole`, a missing chunk is an error too, where zarr would give the fill value."""
+    """With `whole`, a missing chunk is an error too, where zarr would give the fill value.
+
+    `otherwise` may stand in for a missing one.
+    """
 
     supports_writes = supports_deletes = supports_listing = True
 
-    def __init__(self, storage: Storage, *, read_only: bool = False, whole: bool = False) -> None:
+    def __init__(
+        self,
+        storage: Storage,
+        *,
+        read_only: bool = False,
+        whole: bool = False,
+        otherwise: Callable[[str], bytes | None] | None = None,
+    ) -> None:
         super().__init__(read_only=read_only)
-        self.storage, self.whole = storage, whole
+        self.storage, self.whole, self.otherwise = storage, whole, otherwise
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Chunks) and self.storage.location == other.storage.location
@@ -37,16 +54,16 @@ class Chunks(Store):
         return self.storage.location
 
     def with_read_only(self, read_only: bool = False) -> "Chunks":
-        return Chunks(self.storage, read_only=read_only, whole=self.whole)
+        return Chunks(self.storage, read_only=read_only, whole=self.whole, otherwise=self.otherwise)
 
     def _checked(self, key: str) -> bytes | None:
         content = self.storage.get(key)
-        if (self.whole or content is not None) and _CHUNK.fullmatch(key) and not is_sound(content):
-            raise InputError(
-                f"{self.storage} is damaged: the chunk {key} "
-                f"{'is missing' if content is None else 'fails its checksum'}. "
-                "Run its study into it again, which computes only what is damaged."
-            )
+        if not _CHUNK.fullmatch(key):
+            return content
+        if content is None and self.otherwise:
+            content = self.otherwise(key)
+        if (self.whole or content is not None) and not is_sound(content):
+            raise damaged(self.storage, key, content)
         return content
 
     async def get(

@@ -26,16 +26,19 @@ from ...studies.variables import Variable
 from .access import CREATOR, FORMAT_VERSION, ResultStore
 
 Chunks = Mapping[str, tuple[int, ...]]
-"""The block shape of each stage, which is also the chunk shape of its arrays."""
+"""A shape for each stage."""
 
 _INPUT_CHUNK = 2**18
 _LIBRARIES = ("numpy", "scipy", "numba", "dask", "distributed", "zarr", "xarray")
 
 
-def create_store(store: ResultStore, plan: Plan, chunks: Chunks) -> None:
-    """Write the inputs, and an empty array for every output. The study enters the attributes last."""
+def create_store(store: ResultStore, plan: Plan, chunks: Chunks, blocks: Chunks | None = None) -> None:
+    """Write the inputs, and an empty array for every output. The study enters the attributes last.
+
+    `blocks` may be smaller than the chunks, into which they are then packed.
+    """
     clear_store(store)
-    sync(_create_arrays(store, plan, chunks))
+    sync(_create_arrays(store, plan, chunks, blocks or chunks))
     if plan.suite:
         for series in plan.suite.series:
             samples = store.array(f"records/{series}")
@@ -84,7 +87,7 @@ def clear_store(store: ResultStore) -> None:
             sync(store.files.delete_dir(name))
 
 
-async def _create_arrays(store: ResultStore, plan: Plan, chunks: Chunks) -> None:
+async def _create_arrays(store: ResultStore, plan: Plan, chunks: Chunks, blocks: Chunks) -> None:
     async def create(name: str, dims: tuple[str, ...], values: Any = None, **layout: Any) -> None:
         numeric = layout["dtype"] is not str
         compressor = BloscCodec(cname="lz4", clevel=1, shuffle="shuffle" if numeric else "noshuffle")
@@ -102,13 +105,13 @@ async def _create_arrays(store: ResultStore, plan: Plan, chunks: Chunks) -> None
 
     for group in ("progress", "records") if plan.suite else ("progress",):
         await zarr_async.create_group(store=store.files, path=group)
-    await asyncio.gather(*(create(**array) for array in _arrays(plan, chunks)))
+    await asyncio.gather(*(create(**array) for array in _arrays(plan, chunks, blocks)))
 
 
-def _arrays(plan: Plan, chunks: Chunks) -> Iterator[dict[str, Any]]:
+def _arrays(plan: Plan, chunks: Chunks, blocks: Chunks) -> Iterator[dict[str, Any]]:
     yield from map(_given, plan.variables.values())
     for stage in plan.stages:
-        yield from _computed(stage, chunks[stage.name])
+        yield from _computed(stage, chunks[stage.name], blocks[stage.name])
     if plan.suite:
         lengths = np.array(plan.suite.lengths, dtype=np.int64)
         yield _given(
@@ -142,7 +145,7 @@ def _given(variable: Variable) -> dict[str, Any]:
     }
 
 
-def _computed(stage: Stage, chunks: tuple[int, ...]) -> Iterator[dict[str, Any]]:
+def _computed(stage: Stage, chunks: tuple[int, ...], block: tuple[int, ...]) -> Iterator[dict[str, Any]]:
     shape = tuple(stage.sizes.values())
 
     def array(
@@ -185,6 +188,7 @@ def _computed(stage: Stage, chunks: tuple[int, ...]) -> Iterator[dict[str, Any]]
         "flag_meanings": " ".join(status.name.lower() for status in Status),
     }
     yield array(stage.status, (), int(Status.NOT_COMPUTED), flags)
+    packing = {"block_shape": list(block), "arrays": list(stage.dtypes)} if block != chunks else {}
     yield {
         "name": f"progress/{stage.name}",
         "dims": (f"{stage.name}_block",),
@@ -192,7 +196,7 @@ def _computed(stage: Stage, chunks: tuple[int, ...]) -> Iterator[dict[str, Any]]
         "chunks": (1,),
         "dtype": "u1",
         "compressors": None,
-        "attributes": {"units": "1", "long_name": "1 once the block is written"},
+        "attributes": {"units": "1", "long_name": "1 once the block is written", **packing},
     }
 
 

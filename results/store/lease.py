@@ -215,7 +215,7 @@ def announced(storage: Storage) -> Iterator[None]:
         yield
     finally:
         with suppress(OSError):
-            free.delete(key)
+            free.remove([key])
 
 
 def _await_writes(storage: Storage, lease: str) -> None:

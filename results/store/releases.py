@@ -1,14 +1,60 @@
-"""What a store lacks because an earlier release wrote it, whose models gave less."""
+"""Taking up a store again, which an earlier release may have written, whose models gave less."""
 
 import json
+import warnings
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
+from ...engine.errors import InputError, QuakewallWarning
 from ...studies.plan.assembly import Plan
 from ...studies.plan.reduction import CODE
 from ...studies.plan.stages import Stage, status_name
 from .access import ResultStore
+from .changes import differences, listed, other_releases
 from .layout import describe
+
+
+def to_resume(store: ResultStore, plan: Plan) -> Plan | Literal["afresh", "left alone"]:
+    """The plan as the store has it, or why it is not resumed. A store of another study is refused."""
+    stored = store.attributes()
+    if stored is None or "study" not in stored:
+        return "afresh"
+    stored, plan = store.require(), _with_stored_statuses(store, plan)
+    wanted = _as_it_would_be(store, plan)
+    changes = differences(stored, wanted)
+    if not stored["complete"]:
+        releases = other_releases(stored, wanted).items()
+        changes += [f"it was begun by {name} {old}, and this is {new}" for name, (old, new) in releases]
+    if changes:
+        raise InputError(
+            f"{store} holds the results of a different study:\n{listed(changes)}"
+            "Choose another store with -o, add to this one with --extend, or replace it with --overwrite."
+        )
+    if not (missing := lacking(store, *plan.stages)):
+        return plan
+    warnings.warn(
+        f"{store} was {'written' if stored['complete'] else 'begun'} by an earlier release, whose models did "
+        f"not give {', '.join(missing[:4])}{' and more' * (len(missing) > 4)}. "
+        + (
+            "Its results stay as they are, and today's may differ. To bring it up to date, run with "
+            f"--{'overwrite' if plan.study.keep == 'statistics' else 'extend'}."
+            if stored["complete"]
+            else "It is computed again from the start."
+        ),
+        QuakewallWarning,
+        stacklevel=4,
+    )
+    return "left alone" if stored["complete"] else "afresh"
+
+
+def holds(store: ResultStore, plan: Plan) -> bool:
+    """Whether the store is of this study, and has all that today's models give or can still gain it."""
+    stored = store.attributes()
+    if stored is None or "study" not in stored:
+        return False
+    plan = _with_stored_statuses(store, plan)
+    same = not differences(stored, _as_it_would_be(store, plan))
+    return same and not (store.require()["complete"] and lacking(store, *plan.stages))
 
 
 def lacking(store: ResultStore, *stages: Stage) -> list[str]:
@@ -26,7 +72,7 @@ def lacking(store: ResultStore, *stages: Stage) -> list[str]:
     return [name for name, dims in wanted.items() if not fits(name, dims)]
 
 
-def as_it_would_be(store: ResultStore, plan: Plan) -> dict[str, Any]:
+def _as_it_would_be(store: ResultStore, plan: Plan) -> dict[str, Any]:
     """`describe`, without the constants and axes that the models have gained since the store was written."""
     described, nodes = describe(plan), store.nodes()
     gained = {
@@ -38,9 +84,9 @@ def as_it_would_be(store: ResultStore, plan: Plan) -> dict[str, Any]:
     return described | {"input_checksums": json.dumps(checksums)}
 
 
-def with_stored_statuses(store: ResultStore, plan: Plan) -> Plan:
+def _with_stored_statuses(store: ResultStore, plan: Plan) -> Plan:
     """The plan that counts only the statuses that the store does. Only a newer model gives another."""
-    if CODE not in plan.sizes or store.attributes() is None or CODE not in (nodes := store.nodes()):
+    if CODE not in plan.sizes or CODE not in (nodes := store.nodes()):
         return plan
     [size], codes = nodes[CODE]["shape"], plan.variables[CODE]
     stages = [

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import math
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ import numpy as np
 from ...studies.plan.assembly import Plan
 from .access import ResultStore
 from .chunks import is_sound
+from .cuts import Cut, chunk_shape
 from .storage import is_left_over
 
 _READERS = 8
@@ -26,7 +26,7 @@ class Damage:
     chunks: list[str] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.blocks or self.inputs)
+        return bool(self.blocks or self.inputs or self.chunks)
 
 
 def find_damage(store: ResultStore, plan: Plan) -> Damage:
@@ -62,6 +62,9 @@ def find_damage(store: ResultStore, plan: Plan) -> Damage:
                 if bad:
                     damage.blocks.setdefault(stage.name, []).append(block)
                     damage.chunks += bad
+        for cut in store.stages().values():
+            loose = ([cut.loose_key(block)] for block in sorted(store.loose_blocks(cut)))
+            damage.chunks += itertools.chain(*pool.map(unsound, loose))
     return damage
 
 
@@ -99,10 +102,7 @@ def _tidy(store: ResultStore, name: str, metadata: Mapping[str, Any]) -> None:
 
 
 def _grid(metadata: Mapping[str, Any]) -> tuple[int, ...]:
-    chunks = metadata["chunk_grid"]["configuration"]["chunk_shape"]
-    return tuple(
-        math.ceil(size / max(chunk, 1)) for size, chunk in zip(metadata["shape"], chunks, strict=True)
-    )
+    return Cut(tuple(metadata["shape"]), chunk_shape(metadata)).counts
 
 
 def _keys(name: str, metadata: Mapping[str, Any], first: tuple[Any, ...] = ()) -> Iterator[str]:

@@ -35,10 +35,9 @@ def progress_of(store: ResultStore) -> Progress:
     run = max(found, key=lambda claim: (is_alive(claim), bool(claim.beat), -claim.silent_for), default=None)
     attributes = {} if run and store.attributes() is None else store.require()
     stages = {}
-    for key, metadata in store.nodes().items() if "study" in attributes else ():
-        if key.startswith("progress/") and metadata["node_type"] == "array":
-            stage = key.removeprefix("progress/")
-            stages[stage] = len(store.finished_blocks(stage)), metadata["shape"][0]
+    for name, cut in store.stages().items() if "study" in attributes else ():
+        loose = store.loose_blocks(cut)  # first, because a block that is packed meanwhile leaves this list
+        stages[name] = int(cut.done(store.finished_blocks(name), loose).sum()), len(cut.blocks)
     alive = run is not None and is_alive(run)
     beat = run.beat if run and alive and run.beat else {}
     complete = bool(attributes.get("complete"))

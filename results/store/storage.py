@@ -109,6 +109,12 @@ class Disk:
             else:
                 path.unlink()
 
+    def remove(self, keys: list[str]) -> None:
+        """Remove those of these files that are there."""
+        self.require_lease()
+        for key in keys:
+            Path(self.location, key).unlink(missing_ok=True)
+
     def require_lease(self) -> None:
         if self.lease and not Path(self.location, LEASES, self.lease, "claim").exists():
             raise LeaseLost from None
@@ -175,13 +181,15 @@ class Bucket:
         if not key:
             raise ValueError("A store's own prefix may hold the user's files, and is never removed.")
         keys, last = self.keys(key) or [key], f"{key}/zarr.json"
-        others = [each for each in keys if each != last]
-        for batch in [others[at : at + 1000] for at in range(0, len(others), 1000)] + [[last]] * (
-            last in keys
-        ):
+        self.remove([each for each in keys if each != last])
+        self.remove([last] * (last in keys))
+
+    def remove(self, keys: list[str]) -> None:
+        """Remove those of these objects that are there."""
+        for at in range(0, len(keys), 1000):
             self.require_lease()
             with suppress(FileNotFoundError):
-                self._call("rm", batch)
+                self._call("rm", keys[at : at + 1000])
 
     def require_lease(self) -> None:
         if self.lease and self.get(f"{LEASES}/{self.lease}/claim") is None:
