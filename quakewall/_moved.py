@@ -165,6 +165,8 @@ class _Forwarding(ModuleType):
             for home in (*_homes(old), *["quakewall.results.presentation"] * (name in _RENAMED)):
                 if (wanted := _RENAMED.get(name, name)) in (found := vars(importlib.import_module(home))):
                     return found[wanted]
+                if "__getattr__" in found:
+                    return found["__getattr__"](wanted)
         raise AttributeError(f"module '{self.__name__}' has no attribute '{name}'")
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -30,9 +30,15 @@ def built_in() -> Sequence[Model]:
     return (*package.TABLES, *package.BUILT_IN)
 
 
+@cache
+def _built_in_named(name: str) -> Model | None:
+    """Unlike `built_in`, this spares a run the import of the models that it does not use."""
+    return importlib.import_module(ENTRY_POINTS).named(name)
+
+
 def shared_table(name: str) -> Model | None:
     """The declaration of a table that has only one, such as `[records]`."""
-    return next((each for each in built_in() if each.name == name and name in SHARED_TABLES), None)
+    return _built_in_named(name) if name in SHARED_TABLES and name != "system" else None
 
 
 class _Catalog(MutableMapping[str, _Kind]):
@@ -46,9 +52,11 @@ class _Catalog(MutableMapping[str, _Kind]):
         return {each.name: each for each in built_in() if isinstance(each, self._kind)}
 
     def __getitem__(self, name: str) -> _Kind:
-        if name not in (known := self._built_in() | self._added):
+        if name not in self._added:
+            if isinstance(model := _built_in_named(name), self._kind):
+                return model
             _search_packages()
-        return (known | self._added)[name]
+        return self._added[name]
 
     def __iter__(self) -> Iterator[str]:
         _search_packages()

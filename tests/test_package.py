@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import quakewall
+from quakewall import models
 from quakewall.models import BUILT_IN
 from quakewall.studies.registry import built_in
 
@@ -39,7 +40,8 @@ MAY_IMPORT = {
 }
 GENERAL = ("studies", "results", "cluster")
 NOT_MECHANICS = {
-    f"quakewall.engine.{name}" for name in ("errors", "files.documents", "files.text", "status", "version")
+    f"quakewall.engine.{name}"
+    for name in ("compiler.notice", "errors", "files.documents", "files.text", "status", "version")
 }
 
 
@@ -92,10 +94,17 @@ def test_all_that_a_model_defers_exists():
         assert model.name == "records" or (ROOT / "docs" / shown.method.page).is_file()
 
 
+def test_each_model_is_where_the_index_says():
+    for family, names in models._HOLDS.items():
+        assert set(names.split()) <= {each.name for each in getattr(models, family).MODELS}
+    assert all(models.named(each.name) is each for each in built_in())
+
+
 def test_help_and_the_models_import_nothing_heavy():
     program = (
         "import sys, quakewall.cli.main; print(sorted({'numpy', 'xarray'} & set(sys.modules)));"
-        "import quakewall.models; print(sorted({'matplotlib', 'jinja2', 'xarray', 'pint'} & {*sys.modules}))"
+        "from quakewall.models import BUILT_IN;"
+        "print(sorted({'matplotlib', 'jinja2', 'xarray', 'pint'} & {*sys.modules}))"
     )
     assert (
         subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "[]\n[]\n"
@@ -142,3 +151,18 @@ def test_a_kernel_compiles_where_no_cache_can_be_written(tmp_path):
         [sys.executable, "double.py"], cwd=tmp_path, env=os.environ | blocked, capture_output=True, text=True
     )
     assert (done.stdout, done.stderr) == ("42\n", "")
+
+
+def test_any_family_or_shared_module_can_be_the_first_imported():
+    """A worker starts from whichever holds its step."""
+    files = {*(ROOT / "models").glob("*/__init__.py"), *(ROOT / "models").glob("shared/*.py")}
+    program = """
+import importlib, sys
+for first in sys.argv[1:]:
+    for name in [name for name in sys.modules if name.startswith("quakewall.models")]:
+        del sys.modules[name]
+    importlib.import_module(f"quakewall.models.{first}".removesuffix(".__init__"))
+"""
+    names = [f"{path.parent.name}.{path.stem}" for path in sorted(files)]
+    done = subprocess.run([sys.executable, "-c", program, *names], capture_output=True, text=True)
+    assert done.stderr == ""

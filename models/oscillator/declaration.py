@@ -21,6 +21,7 @@ from ..shared import usual
 from ..shared.outputs import outputs_option
 from . import presentation
 
+HEIGHT = Parameter("height", "m", "retained height", above=0, usual=usual.HEIGHT)
 SHAPE_KEYS = (
     Parameter(
         "collapse_drift",
@@ -79,7 +80,7 @@ HYPERBOLIC = System(
     "A wall described by a hyperbolic capacity curve: seismic coefficient against drift. Give "
     "`collapse_drift` or `reload_period`; the other is derived.",
     parameters=(
-        Parameter("height", "m", "retained height", above=0, usual=usual.HEIGHT),
+        HEIGHT,
         CRITICAL_COEFFICIENT,
         replace(_DRIFT, optional=True),
         Parameter(_PERIOD.name, _PERIOD.units, _PERIOD.help, optional=True, above=0, usual=usual.PERIOD),

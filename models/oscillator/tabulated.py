@@ -15,9 +15,9 @@ from ...studies.file.paths import located
 from ...studies.file.validation import Problems
 from ...studies.variables import Variable
 from ..shared.curves import read_curve
-from ..shared.walls import CRITICAL_COEFFICIENT, HEIGHT
+from ..shared.outputs import CRITICAL_COEFFICIENT
 from . import presentation
-from .declaration import RELOAD_PERIOD, SHAPE_KEYS
+from .declaration import HEIGHT, RELOAD_PERIOD, SHAPE_KEYS
 
 
 def _load(loading: Loading) -> Iterator[Variable]:

@@ -1,10 +1,12 @@
-"""An `outputs` key for an analysis that gives several variables."""
+"""An `outputs` key for an analysis that gives several variables, and the output that every wall has."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ...studies.declarations import Option
+from ...studies.declarations import Option, Output
+
+CRITICAL_COEFFICIENT = Output("critical_coefficient", "g", "horizontal acceleration at which the wall yields")
 
 
 def outputs_option(names: tuple[str, ...]) -> Option:

@@ -6,10 +6,11 @@ from typing import Any
 
 from ...engine.errors import InputError
 from ...studies.declarations import Context, Option, Output, Parameter, Step, System
+from ..oscillator.declaration import HEIGHT as HEIGHT
 from ..oscillator.declaration import RELOAD_PERIOD, SHAPE_KEYS
 from . import usual
+from .outputs import CRITICAL_COEFFICIENT as CRITICAL_COEFFICIENT
 
-HEIGHT = Parameter("height", "m", "retained height", above=0, usual=usual.HEIGHT)
 UNIT_WEIGHT = Parameter("unit_weight", "kN/m3", "unit weight of the soil", above=0, usual=usual.UNIT_WEIGHT)
 FRICTION_ANGLE = Parameter(
     "friction_angle", "degrees", "friction angle of the soil", above=0, below=90, usual=usual.FRICTION_ANGLE
@@ -31,7 +32,6 @@ WALL_UNIT_WEIGHT = Parameter(
     usual=usual.WALL_UNIT_WEIGHT,
 )
 
-CRITICAL_COEFFICIENT = Output("critical_coefficient", "g", "horizontal acceleration at which the wall yields")
 DISPLACEMENT_FACTOR = Output("displacement_factor", "1", "the wall's displacement over a rigid block's")
 
 _SHAPE_KEYS = tuple(

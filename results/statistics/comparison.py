@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-import dask.array
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
@@ -209,6 +208,8 @@ def _grid(dataset: xr.Dataset, arrays: list[xr.Variable], name: str) -> xr.DataA
         chunks |= {dim: each.chunksizes.get(dim, "auto") for dim in each.dims}
     dims = list(dict.fromkeys(dim for each in arrays for dim in each.dims))
     shape = tuple(dataset.sizes[dim] for dim in dims)
+    import dask.array
+
     zeros = dask.array.zeros(shape, chunks=tuple(chunks[dim] for dim in dims), dtype=np.float32)
     return xr.DataArray(zeros, dims=dims, name=name)
 
