@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..engine.compiler.notice import announced
 from ..engine.errors import InputError, QuakewallWarning, RunError
 from ..engine.version import VERSION
 from .chart import chart
@@ -98,7 +99,7 @@ def main(arguments: list[str] | None = None) -> None:
             usual(message, category, *place, **more)
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), announced(sys.stderr.isatty()):
             warnings.simplefilter("default", QuakewallWarning)
             warnings.showwarning = show
             app(arguments, prog_name="quakewall")

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..engine.compiler.notice import announced
 from . import clusters
 from .check import Keep, StudyFile, load_study
 from .options import Units
@@ -61,9 +62,8 @@ def run(
         clusters.print_job_script(where)
         return
     store = output or str(Path(study).with_suffix(".zarr"))
-    with clusters.stopping(
-        "What is finished is kept. To go on, run the same command again, without --overwrite."
-    ):
+    advice = "What is finished is kept. To go on, run the same command again, without --overwrite."
+    with announced(), clusters.stopping(advice):
         from ..cluster.run import run as run_study
         from ..cluster.tasks.connection import reaching
 

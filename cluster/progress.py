@@ -13,6 +13,7 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
+from ..engine.compiler.notice import announced
 from .execute import Report
 
 
@@ -27,6 +28,6 @@ def progress_bar(title: str, shown: bool, dashboard_link: str | None = None) -> 
         return
     columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TimeRemainingColumn()
     title_column = TextColumn("{task.description}", markup=False)
-    with Progress(title_column, *columns, console=console, refresh_per_second=4) as bar:
+    with Progress(title_column, *columns, console=console, refresh_per_second=4) as bar, announced():
         task = bar.add_task(title if len(title) <= 36 else f"{title[:33]}...", total=1.0)
         yield lambda share: bar.update(task, completed=round(share, 9))

@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast, overload
 
-import numba
-from numba.extending import intrinsic, register_jitable
+from numba import config
+from numba.extending import intrinsic
+
+from .compiler.cache import fingerprint
+from .compiler.dispatchers import Kernel, Part
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -16,20 +19,21 @@ def kernel(**options: Any) -> Callable[[_Function], _Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
     """Compile with numba on first use: GIL released, division unchecked, machine code cached on disk.
 
-    numba caches beside the source, else in the user's cache folder. Where neither can be written, the
-    kernel is compiled anew in each process. `options` go to `numba.njit`.
+    The cache is beside the source, else in the user's cache folder. Where neither can be written, the kernel
+    is compiled anew in each process. An edit to the kernel's file, or to that of a function it calls,
+    compiles it again. An edit to a constant in any other file does not.
 
-    A `fastmath` kernel that another kernel calls is optimised twice, and a process runs whichever copy it
-    loaded first. Their last bits can differ, so a resumed run would not equal a fresh one. Inline such a
-    kernel into one that only Python calls, or drop `fastmath` and use `multiply_add`.
+    `options` are those of `numba.njit`. A kernel that another calls is compiled into that one, and takes its
+    `fastmath`, `_nrt` and `forceinline` unless it has its own. `forceinline=True` compiles sooner than
+    `inline="always"`, which only a function that takes another as an argument needs.
     """
     options = {"nogil": True, "error_model": "numpy", **options}
+    variables = options.pop("locals", {})
 
     def compile_lazily(function: _Function) -> _Function:
-        try:
-            return cast(_Function, numba.njit(cache=True, **options)(function))
-        except RuntimeError:
-            return cast(_Function, numba.njit(**options)(function))
+        return (
+            function if vars(config)["DISABLE_JIT"] else cast(_Function, Kernel(function, variables, options))
+        )
 
     return compile_lazily if function is None else compile_lazily(function)
 
@@ -56,18 +60,24 @@ def larger(one: float, other: float) -> float:
     return one if one > other else other
 
 
-def _part(**options: Any) -> Callable[[_Function], _Function]:
-    return register_jitable(**{"_nrt": False, "error_model": "numpy", "fastmath": False, **options})
+def _as_part(function: _Function, **options: Any) -> _Function:
+    """It stays a plain function to Python."""
+    defaults = {"error_model": "numpy", "fastmath": False, "_nrt": False, "forceinline": False}
+    compiled = Part(function, defaults | options)
+    vars(function).update(_part=compiled, _numba_type_=compiled._type, _fingerprint=fingerprint(function))
+    return function
 
 
 def part(function: _Function) -> _Function:
-    """A function that only kernels call, and that allocates nothing.
-
-    It gets no entry for Python and no cache of its own, so a large kernel compiles much sooner.
-    """
-    return _part()(function)
+    """A function that only kernels call. It makes no array, so it need not count references."""
+    return _as_part(function)
 
 
 def small_part(function: _Function) -> _Function:
-    """A `part` that is inlined into its callers, after it has been compiled once."""
-    return _part(forceinline=True)(function)
+    """A `part` that is inlined into each of its callers."""
+    return _as_part(function, forceinline=True)
+
+
+def allocating(function: _Function) -> _Function:
+    """A `part` that makes arrays."""
+    return _as_part(function, _nrt=True)

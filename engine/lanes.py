@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-from .linking import inlined
+from .jit import small_part
 
 WIDTH = 8
 NONE = 1e30
@@ -180,12 +180,12 @@ shifted: Any = intrinsic(lambda _, before, after: (_lanes(before, after), _lower
 gather: Any = intrinsic(lambda _, array, places: (_lanes(array, places), _gather))
 
 
-@inlined
+@small_part
 def within(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
     return lower(higher(value, low), high)
 
 
-@inlined
+@small_part
 def parts_of(sizes: Lanes, most: int) -> int:
     """How many parts make the largest of the sizes 1 or less."""
     count = 1

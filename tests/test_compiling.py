@@ -21,22 +21,34 @@ with event.install_recorder("numba:compile") as recorder:
         main(sys.argv[1:])
     except SystemExit as end:
         assert not end.code
+print("imported:", *sys.modules)
 print("compiled:", *sorted({each.data["dispatcher"].py_func.__name__ for _, each in recorder.buffer}))
 """
 
 
-def compiled_by(study, store, **environment):
+def told_by(study, store, **environment):
     command = [sys.executable, "-c", COUNTING, "run", study, "-o", store]
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    return done.stdout.rpartition("compiled:")[2].split()
+    imported, _, compiled = done.stdout.rpartition("imported:")[2].partition("compiled:")
+    assert ("Compiling for this processor" in done.stderr) or not compiled.split()
+    return set(imported.split()), compiled.split(), done.stderr
 
 
-def test_a_second_run_compiles_nothing(tmp_path):
+def compiled_by(study, store, **environment):
+    return told_by(study, store, **environment)[1]
+
+
+def test_a_second_run_compiles_nothing_and_imports_only_what_it_uses(tmp_path):
     body = "[system]\nmodel = 'hyperbolic'\nheight = 4\ncritical_coefficient = 0.2\ncollapse_drift = 0.01\n"
     study = write_study(tmp_path, f"{body}asymptote_ratio = 0.8\n[analysis.sdof]\n[analysis.newmark]\n")
     compiled_by(study, tmp_path / "first")
-    assert compiled_by(study, tmp_path / "second") == []
+    imported, compiled, said = told_by(study, tmp_path / "second")
+    assert compiled == []
+    assert "Compiling" not in said
+    families = {name.split(".")[2] for name in imported if name.startswith("quakewall.models.")}
+    assert families == {"oscillator", "rigid_block", "shared"}
+    assert not imported & {"matplotlib", "numba.np.linalg", "scipy.linalg"}
 
 
 @pytest.mark.slow

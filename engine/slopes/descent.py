@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..jit import allocating, part, small_part
 from ..lanes import NONE, WIDTH, Lanes, Singles, any_of, higher, lane, spread, store, where
-from ..linking import allocating, inlined, part
 from ..units import Floats
 from .equilibrium import LEAST_M, bishop, spencer
 from .forces import add_forces
@@ -64,7 +64,7 @@ def new_work(slices: Singles) -> Work:
     return Work(numbers, nodes, slices, vectors, matrices, np.empty(NUMBERS, np.int64))
 
 
-@inlined
+@small_part
 def size_of(nodes: int) -> int:
     return SHAPE + max(2 * nodes, 1)
 

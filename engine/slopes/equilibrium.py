@@ -12,6 +12,7 @@ alone. The unknown is k, with psi = 1; or, where `static`, psi with k = 0. Eithe
 
 from typing import NamedTuple
 
+from ..jit import part, small_part
 from ..lanes import (
     NONE,
     Lanes,
@@ -27,7 +28,6 @@ from ..lanes import (
     where,
     within,
 )
-from ..linking import inlined, part
 from .slices import BREADTH, COS, DRIVE, RESIST, SIN, TAN_PHI, TURN, X, Y
 from .surfaces import Ends
 
@@ -100,7 +100,7 @@ def _sums(
     return _Sums(force, moment, force_z, moment_z, force_r, moment_r, least, falling, rising, weakening)
 
 
-@inlined
+@small_part
 def _first_share(slices: Singles, count: int) -> Lanes:
     """psi by the ordinary method of slices."""
     drive, resist = spread(0.0), spread(0.0)
@@ -109,7 +109,7 @@ def _first_share(slices: Singles, count: int) -> Lanes:
     return within(drive / resist, LEAST_SHARE, 1.0)
 
 
-@inlined
+@small_part
 def _next_share(psi: Lanes, step: Lanes) -> Lanes:
     return within(psi + step, higher(0.2 * psi, LEAST_SHARE), 1e3)
 

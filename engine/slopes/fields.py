@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from ..jit import allocating, part, small_part
 from ..lanes import Lanes, Singles, gather, lower, whole, within
-from ..linking import allocating, inlined, part
 from ..units import Floats
 from .options import SCORES
 from .section import CREST, REACH, Case, line_at
@@ -24,7 +24,7 @@ OF_LAYER, OF_PROPERTY, ACROSS, DOWN, SCORE, KINSHIP = range(6)
 START, COLUMNS, LINES, LEFT, LOW, PER_X, PER_Y = range(7)
 
 
-@inlined
+@small_part
 def _mixed(state: np.uint64) -> np.uint64:
     """SplitMix64's output function."""
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -32,7 +32,7 @@ def _mixed(state: np.uint64) -> np.uint64:
     return state ^ (state >> np.uint64(31))
 
 
-@inlined
+@small_part
 def _uncorrelated(key: np.uint64, column: int, line: int, normals: Floats) -> float:
     """The normal number of one node, by its place from the anchor: a grid's extent does not change it."""
     bits = _mixed(key + np.uint64((column + 4096) * 8192 + line + 4096) * np.uint64(0x9E3779B97F4A7C15))
@@ -40,7 +40,7 @@ def _uncorrelated(key: np.uint64, column: int, line: int, normals: Floats) -> fl
     return normals[int(place)] + (place - int(place)) * (normals[int(place) + 1] - normals[int(place)])
 
 
-@inlined
+@small_part
 def _normal(key: np.uint64, field: Floats, column: int, line: int, normals: Floats) -> float:
     own = _uncorrelated(_mixed(key + np.uint64(field[OF_PROPERTY])), column, line, normals)
     if field[KINSHIP] == 0:

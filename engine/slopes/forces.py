@@ -5,8 +5,8 @@ Each becomes a slice of no breadth, on the base below it.
 
 import math
 
+from ..jit import part, small_part
 from ..lanes import NONE, Lanes, Singles, any_of, higher, load, lower, spread, sqrt, store, where, within
-from ..linking import inlined, part
 from .section import (
     BONDED,
     CRACK,
@@ -62,7 +62,7 @@ def _place(slices: Singles, soil: int, n: int, arc: Arc, x: Lanes, size: Lanes) 
     return y
 
 
-@inlined
+@small_part
 def _hydrostatic(weight: float, level: Lanes, low: Lanes, high: Lanes) -> tuple[Lanes, Lanes]:
     """The thrust on a vertical face, and its height."""
     deep = higher(level - low, 0.0)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..jit import allocating, part
 from ..lanes import NONE, Singles, higher, lane, load, spread
-from ..linking import allocating, part
 from ..units import Floats
 from .descent import Mass, Trial, Work, balance, repeat, sliced
 from .fields import COLUMNS, field_at

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..jit import allocating, part
 from ..lanes import NONE, WIDTH, Singles, higher, lane, load, lower, spread, store, within
-from ..linking import allocating, part
 from ..units import Floats
 from .descent import HIGH, LOW, NUMBERS, SCALE, Trial, Work, descend, repeat, size_of, values_of
 from .section import CREST, GAP, HEAD_X, HEAD_Y, LAYER, SIZE, TIP_X, TOP, Case, Section, insert, line_at

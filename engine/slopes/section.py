@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..jit import allocating, part
 from ..lanes import NONE, Singles
-from ..linking import allocating, part
 from ..units import Floats
 
 GAP = 1e-4

@@ -5,6 +5,7 @@ Loads are smooth within a cell, so a few such slices give what hundreds of equal
 
 import math
 
+from ..jit import part, small_part
 from ..lanes import (
     NONE,
     Lanes,
@@ -22,7 +23,6 @@ from ..lanes import (
     where,
     within,
 )
-from ..linking import inlined, part
 from .fields import COLUMNS, PER_X, PER_Y, field_at
 from .section import (
     COHESION,
@@ -53,7 +53,7 @@ _TWO = 0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12)
 _THREE = (0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18)
 
 
-@inlined
+@small_part
 def resolve(slices: Singles, n: int, order: int, down: Lanes, out: Lanes, moment: Lanes) -> None:
     """Add a load to a slice: a static one (order 0), or one in proportion to the coefficient (1)."""
     sin, cos = load(slices, (n, SIN)), load(slices, (n, COS))
@@ -63,7 +63,7 @@ def resolve(slices: Singles, n: int, order: int, down: Lanes, out: Lanes, moment
     store(slices, turn, load(slices, turn) + moment)
 
 
-@inlined
+@small_part
 def _slice(
     section: Section, strip: int, band: int, slices: Singles, n: int,
     x: Lanes, y: Lanes, sin: Lanes, cos: Lanes, length: Lanes, start: Lanes, present: Mask,
@@ -103,7 +103,7 @@ def _slice(
     slices[n, CELL, 0], slices[n, CELL, 1] = strip, band
 
 
-@inlined
+@small_part
 def _nodes_crossed(section: Section, strip: int, band: int, run: Lanes, rise: Lanes) -> Lanes:
     """Of the layer's random fields."""
     grids = section.grids[int(section.cells[strip, band, LAYER])]
@@ -131,7 +131,7 @@ def _straight(
     return n
 
 
-@inlined
+@small_part
 def _along_floor(
     section: Section,
     strip: int,
@@ -150,7 +150,7 @@ def _along_floor(
     return _straight(section, strip, band - 1, slices, n, fineness, left, right, y, slope)
 
 
-@inlined
+@small_part
 def _curved(
     section: Section, strip: int, band: int, slices: Singles, n: int, fineness: float,
     ends: Ends, arc: Arc, low: Lanes, high: Lanes,

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError, suggest
 from ..jit import kernel
 from ..lanes import NONE, WIDTH
-from ..linking import link_parts
 from ..status import Status
 from ..units import Floats
 from . import outcome as found
@@ -209,7 +208,6 @@ def _search(
     cases: Case, fields: Floats, quantiles: Floats, normals: Floats, seeds: Any, polylines: Any,
     possible: Any, spencer: bool, static: bool, effort: int, outcomes: Floats,
 ) -> None:  # fmt: skip
-    link_parts()
     work = new_work(np.empty((MOST_SLICES, PROPERTIES, WIDTH), np.float32))
     for i in range(len(outcomes)):
         if not possible[i]:

@@ -6,6 +6,7 @@ floor, the bottom of one layer, which it follows wherever it would go deeper.
 
 from typing import NamedTuple
 
+from ..jit import part, small_part
 from ..lanes import (
     NONE,
     Lanes,
@@ -21,7 +22,6 @@ from ..lanes import (
     where,
     within,
 )
-from ..linking import inlined, part
 from .section import CRACK, GAP, LEAST_DEPTH, SIZE, TIP_X, TIP_Y, Section
 
 EXIT, ENTRY, SHAPE = range(3)
@@ -55,7 +55,7 @@ class Arc(NamedTuple):
     t1: Lanes
 
 
-@inlined
+@small_part
 def height_at(pieces: Singles, x: Lanes) -> Lanes:
     y, i = pieces[0, 2] + pieces[0, 3] * (x - pieces[0, 0]), 0
     while pieces[i, 1] < NONE / 2:
@@ -75,7 +75,7 @@ def ends_of(section: Section, exit: Lanes, entry: Lanes) -> Ends:
     return Ends(x, y, entry, height_at(section.lines[-2], entry) - section.numbers[CRACK])
 
 
-@inlined
+@small_part
 def _obstacle(section: Section, i: int, row: int) -> tuple[float, float]:
     """A point to pass under: one of the section's, and after them the tip of a row of reinforcement."""
     if i < len(section.under):
@@ -83,7 +83,7 @@ def _obstacle(section: Section, i: int, row: int) -> tuple[float, float]:
     return section.rows[row, TIP_X], section.rows[row, TIP_Y]
 
 
-@inlined
+@small_part
 def _long_enough(section: Section, ends: Ends) -> Mask:
     run, rise, size = ends.x1 - ends.x0, ends.y1 - ends.y0, section.numbers[SIZE]
     return (run > GAP * size) & (run * run + rise * rise > (2 * _SHORTEST * size) ** 2)
@@ -147,7 +147,7 @@ def circle(section: Section, floor: int, row: int, numbers: Singles) -> tuple[En
     return Ends(ends.x0, ends.y0, where(valid, ends.x1, ends.x0), ends.y1), arc
 
 
-@inlined
+@small_part
 def on_arc(ends: Ends, arc: Arc, t: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """x, y and 1 / (1 + t^2). They are measured from the exit, since a flat arc's centre is far away."""
     inverse = 1.0 / (1.0 + t * t)
@@ -155,7 +155,7 @@ def on_arc(ends: Ends, arc: Arc, t: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     return ends.x0 + scale * (1.0 - t * arc.t0), ends.y0 + scale * (t + arc.t0), inverse
 
 
-@inlined
+@small_part
 def arc_below(ends: Ends, arc: Arc, x: float, y: float, slope: float) -> tuple[Lanes, Lanes]:
     """The range of t in which the circle's lower half is below a line through (x, y)."""
     level, secant = y + slope * (ends.x0 - x) - ends.y0, 1 + slope * slope
@@ -168,7 +168,7 @@ def arc_below(ends: Ends, arc: Arc, x: float, y: float, slope: float) -> tuple[L
     return low, where(right_drop > 0.0, (right - centre_x) / (arc.radius + right_drop), 2.0)
 
 
-@inlined
+@small_part
 def polyline_at(nodes: Singles, count: int, x: Lanes) -> Lanes:
     y = spread(-NONE)
     for i in range(count + 1):

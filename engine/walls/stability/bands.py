@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...linking import inlined, part
+from ...jit import part, small_part
 from ..wedges import strength
 
 Record = Any
@@ -116,7 +116,7 @@ def cut(
     return count, (stress, shaken)
 
 
-@inlined
+@small_part
 def stresses(band: Record, below: float) -> tuple[float, float]:
     """The vertical effective stress and the shaken weight, kPa, this far below the top of a band."""
     stress = (band.stress + band.effective_weight * below) * (1 - band.pore_pressure_ratio)

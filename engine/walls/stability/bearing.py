@@ -2,8 +2,7 @@
 
 import math
 
-from ...jit import larger
-from ...linking import inlined, part
+from ...jit import larger, part, small_part
 from .bands import Record, Records
 from .pressure import Load
 
@@ -57,7 +56,7 @@ def capacity(
     return pressure
 
 
-@inlined
+@small_part
 def effective_width(load: Load, base_width: float) -> float:
     """Twice the resultant's distance from the toe (Meyerhof). Behind the middle, the backfill props it."""
     return min(2 * load.moment / load.downward, base_width)

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from ...jit import larger
-from ...linking import part
+from ...jit import larger, part
 from ...units import Floats
 from .bands import Record, Records
 from .pressure import Load, on_face

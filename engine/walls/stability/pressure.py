@@ -16,8 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import larger
-from ...linking import inlined, part
+from ...jit import larger, part, small_part
 from .bands import Record, Records, stresses
 
 _NODES = 4
@@ -52,35 +51,35 @@ FACE = np.dtype(
 )
 
 
-@inlined
+@small_part
 def at(outward: float, downward: float, x: float, y: float) -> Load:
     return Load(outward, downward, downward * x - outward * y)
 
 
-@inlined
+@small_part
 def plus(load: Load, other: Load, times: float) -> Load:
     return Load(load[0] + times * other[0], load[1] + times * other[1], load[2] + times * other[2])
 
 
-@inlined
+@small_part
 def on_face(face: Record, force: complex, y: float) -> Load:
     """A force at a height on the face. Its real part pushes the face, and its imaginary part is downward."""
     x = face.foot - face.sense * y * face.lean
     return at(face.sense * force.real, force.imag, x, y)
 
 
-@inlined
+@small_part
 def _signed(angle: complex, sense: float) -> complex:
     return complex(angle.real, sense * angle.imag)
 
 
-@inlined
+@small_part
 def _direction(x: float, y: float) -> complex:
     scale = 1 / math.sqrt(x * x + y * y)
     return complex(scale * x, scale * y)
 
 
-@inlined
+@small_part
 def _obliquity(friction: complex, surface: complex, sigma: float, tau: float) -> complex:
     """Of the stress on a vertical plane in Rankine's active state, under gravity tilted by theta.
 
@@ -110,7 +109,7 @@ def wedge_terms(bands: Records, face: Record) -> None:
         band.n2_sigma, band.n2_tau = -area * flat.imag, sense * area * flat.real
 
 
-@inlined
+@small_part
 def _terms(band: Record, below: float, k: float, gravity: float) -> tuple[float, float, float, float]:
     """n1, n2, sigma and tau, this far below the top of a band."""
     sigma, tau = stresses(band, below)
@@ -119,7 +118,7 @@ def _terms(band: Record, below: float, k: float, gravity: float) -> tuple[float,
     return n1, band.n2 + band.n2_sigma * sigma + band.n2_tau * tau, sigma, tau
 
 
-@inlined
+@small_part
 def _crack(band: Record, k: float, gravity: float) -> float:
     """How far down a band no active wedge pushes: while n1^2 < 4 n0 n2, a quadratic in depth."""
     n0, thickness = band.n0, band.bottom - band.top
@@ -132,7 +131,7 @@ def _crack(band: Record, k: float, gravity: float) -> float:
     return thickness * min(larger(-c / (b + root) if b > 0 else (root - b) / a, 0.0), 1.0)
 
 
-@inlined
+@small_part
 def _wedges(band: Record, face: Record, in_soil: bool, start: float, k: float, gravity: float) -> None:
     """The largest p behind or the least in front, where N - p q has a double root: a node to a vector lane.
 
@@ -161,7 +160,7 @@ def _wedges(band: Record, face: Record, in_soil: bool, start: float, k: float, g
         face.s[node], face.q[node] = s, q0 + q1 * s
 
 
-@inlined
+@small_part
 def _press(band: Record, face: Record, k: float, gravity: float) -> float:
     """Leave a band's wedges in the face. Their nodes lie along the length returned, under any crack."""
     start = _crack(band, k, gravity)

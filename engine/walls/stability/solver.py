@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...jit import kernel
-from ...linking import inlined, link_parts, part
+from ...jit import kernel, part, small_part
 from ...status import Status
 from ...units import Floats
 from ..modes import Mode
@@ -111,7 +110,7 @@ def _prepare(
     setting.most_shear = soil.cohesion * wall.base_width if on_soil and soil.friction.imag == 0 else math.inf
 
 
-@inlined
+@small_part
 def _active(bands: Records, setting: Record, k: float, gravity: float) -> Load:
     """The thrust, with its static part at its own centroid and the rest at the increment's height."""
     outward, downward, _ = thrust(bands, setting.back, k, gravity)
@@ -317,7 +316,6 @@ def solve_all(
     out: Floats,
 ) -> None:
     """A row of `out` for each wall: `Stability` for the first `modes` modes, or with none, `WallLoads`."""
-    link_parts()
     for i in range(len(walls)):
         _prepare(setting[0], walls[i], outlines[i], layers[i], fronts[i], bands, reduce)
         if modes:
