@@ -130,6 +130,11 @@ class Rule:
         """A rule on keys whose names are known only once the study is read. `holds` gets them in order."""
         return cls(_OnNames(tuple(names), holds), message)
 
+    def applied_to(self, arguments: Mapping[str, Any]) -> ArrayLike:
+        """Where it holds. One that names an absent argument holds everywhere."""
+        names = arguments_of(self.holds).keys()
+        return self.holds(**{name: arguments[name] for name in names}) if names <= arguments.keys() else True
+
 
 @dataclass(frozen=True)
 class _OnNames:
@@ -220,6 +225,20 @@ class Context:
     """Every argument that the model's steps could ask for."""
     tables: "Mapping[str, Table]" = field(default_factory=dict)
     """Every table of the study, with its `options` and the `forms` of its numbers."""
+    given: Mapping[str, Variable] = field(default_factory=dict)
+    """The values of those arguments that are keys, or that a model loaded."""
+    record_duration: float = 0.0
+    """The records' mean, s, for a `Cost`."""
+
+    def typical(self, name: str, whole: Container[str] = ()) -> NDArray[Any]:
+        """One of `given` at the median of its samples, and midway along each dimension but the `whole`."""
+        values, dims = self.given[name].values, self.given[name].dims
+        if "sample" in dims:
+            values = np.median(values, dims.index("sample"), keepdims=True)
+        middle = (
+            slice(None) if dim in whole else size // 2 for dim, size in zip(dims, values.shape, strict=True)
+        )
+        return np.asarray(values[tuple(middle)])
 
 
 @dataclass(frozen=True)
@@ -278,6 +297,9 @@ class System(Model):
 @dataclass(frozen=True)
 class Analysis(Model):
     """An `[analysis.<name>]`: how the response is computed."""
+
+    at_base: bool = field(default=False, kw_only=True)
+    """It carries the records up through the ground itself, so it gets them as they are beside a `[site]`."""
 
 
 def call_with(function: Callable[..., _Result], arguments: Mapping[str, Any]) -> _Result:

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..jit import kernel
 from ..units import Floats
 from .curves import Curves
+from .strength import with_strength
 
 MOST_SPRINGS = 64
 _STILL_ELASTIC = 0.9995
@@ -39,6 +40,27 @@ def springs(strain: Floats, modulus_ratio: Floats) -> Floats:
         slopes.append(slope)
     # The last spring never yields.
     return np.array([[*(x for x, _ in corners[1:-1]), 1e30], -np.diff([*slopes[1:], 0.0])])
+
+
+def few_springs(curves: Curves, strength: float, count: int) -> Floats:
+    """At most `count` springs that follow the curves and all yield: their shares of G0, and of `strength`.
+
+    `strength` is over G0. The yield strains are evenly spread in their logarithm, up to where the backbone
+    carries nine tenths of it, and the stiffnesses make the relative error in stress least.
+    """
+    from scipy.optimize import nnls
+
+    bent = with_strength(curves, strength)
+    stress = np.maximum.accumulate(bent.strain * bent.modulus_ratio)
+    last = max(min(float(np.interp(0.9 * strength, stress, bent.strain)), 3 * _LARGEST_STRAIN), 2 * strength)
+    softening = np.argmax(bent.modulus_ratio < 0.96 * bent.modulus_ratio[0])
+    limits = np.geomspace(min(bent.strain[softening], 0.3 * strength), last, count)
+    strains = np.geomspace(limits[0], limits[-2], 4 * count)
+    rows = np.minimum.outer(strains, limits) / np.interp(strains, bent.strain, stress)[:, None]
+    exact = 1e3 * np.array([np.ones(count), limits / strength])
+    shares = nnls(np.vstack([rows, exact]), np.r_[np.ones(len(rows)), 1e3, 1e3])[0]
+    found = np.array([shares, shares * limits])[:, shares > 0]
+    return np.asarray(found / found.sum(axis=1, keepdims=True))
 
 
 @kernel(fastmath={"contract", "reassoc", "nnan", "nsz"})

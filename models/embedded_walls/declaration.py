@@ -14,6 +14,7 @@ from ..shared.walls import (
     CRITICAL_COEFFICIENT,
     FRICTION_ANGLE,
     HEIGHT,
+    STIFFNESS_KEYS,
     UNIT_WEIGHT,
     WALL_FRICTION_ANGLE,
     WALL_UNIT_WEIGHT,
@@ -82,13 +83,7 @@ _WALL = (
         above=0,
         usual=usual.MOMENT,
     ),
-    _optional(
-        "wall_young_modulus",
-        "kPa",
-        "Young's modulus of a solid wall, wall_thickness thick, for Rowe's flexibility number",
-        above=0,
-        usual=(1e6, 3e8),
-    ),
+    *STIFFNESS_KEYS,
     _optional(
         "embedment_factor",
         "1",
@@ -120,15 +115,15 @@ _ANCHOR = (
         above=0,
         usual=usual.LENGTH,
     ),
+    _optional(
+        "anchor_stiffness",
+        "kN/m2",
+        "anchor force over its stretch, for a time history; 20,000 if absent",
+        above=0,
+        usual=(500, 1e6),
+    ),
 )
 _CHECKS = (
-    _optional(
-        "bending_stiffness",
-        "kNm2/m",
-        "EI of the wall, for Rowe's flexibility number",
-        above=0,
-        usual=(100, 1e8),
-    ),
     _optional("rowe_factor", "1", "reduced over free-earth moment, from Rowe's curves", above=0, at_most=1),
     _optional(
         "effective_coefficient",

@@ -24,7 +24,14 @@ from ...studies.declarations import Context, Cost, Loading, Option, Output, Para
 from ...studies.variables import FIELD_AXIS, Variable
 from ..ground.soil_layers import LAYER, LAYERS, SOIL_KEYS, SOIL_RULES, layer_variables
 from ..shared import usual
-from ..shared.walls import CRITICAL_COEFFICIENT, HEIGHT, WALL_UNIT_WEIGHT, wall_system
+from ..shared.walls import (
+    CRITICAL_COEFFICIENT,
+    HEIGHT,
+    PROP_STIFFNESS,
+    STIFFNESS_KEYS,
+    WALL_UNIT_WEIGHT,
+    wall_system,
+)
 from . import presentation
 from .ground import excavation_ground, excavation_in_ground
 
@@ -278,7 +285,7 @@ PROPPED_EXCAVATION = replace(
         "propped_excavation",
         "Two embedded walls with a prop between them: bounds on the critical coefficient and "
         "the [collapse mechanism](theory/generalized-newmark.md) in each `direction`, by limit analysis.",
-        parameters=(*_GEOMETRY, *SOIL_KEYS),
+        parameters=(*_GEOMETRY, *SOIL_KEYS, *STIFFNESS_KEYS, PROP_STIFFNESS),
         options=(LAYERS, MESH),
         steps=_steps,
         outputs=_OUTPUTS,

@@ -72,7 +72,7 @@ LAYER_KEYS = {
         _key(
             "reference_modulus",
             "kPa",
-            "or the shear modulus at a mean stress of 100 kPa, for [site]",
+            "or the shear modulus at a mean stress of 100 kPa, for [site] and time histories",
             above=0,
             usual=usual.SOIL_MODULUS,
         ),
@@ -80,6 +80,8 @@ LAYER_KEYS = {
         _key(
             "damping", "1", "small-strain damping ratio", at_least=0, below=MOST_DAMPING, usual=usual.DAMPING
         ),
+        _key("rayleigh_mass", "1/s", "or the damping's factor on the mass", at_least=0, usual=(0.01, 10)),
+        _key("rayleigh_stiffness", "s", "and that on the stiffness", at_least=0, usual=(1e-5, 0.02)),
         _key(
             "plasticity_index",
             "percent",
@@ -142,6 +144,7 @@ ALTERNATIVES = (
     (("undrained_strength",), ("friction_angle", "cohesion")),
     (("shear_velocity",), ("young_modulus", "reference_modulus")),
     (("young_modulus",), ("reference_modulus",)),
+    (("damping",), ("rayleigh_mass", "rayleigh_stiffness")),
 )
 """Pairs of ways to say one thing. A layer takes one of each pair."""
 

@@ -22,13 +22,13 @@ from ...engine.walls.inputs import base_width_of
 _FILL_KEYS = {key.name: key.name for key in fields(Fill)} | {"adhesion": "wall_adhesion"}
 
 
-def _wall_friction(ground: Ground) -> Floats:
+def wall_friction(ground: Ground) -> Floats:
     """Each layer's own, or two thirds of its friction angle."""
     given, friction = ground.wall_friction_angle, ground.friction_angle
     return np.minimum(np.where(np.isnan(given), 2 / 3 * friction, given), friction)
 
 
-def _outline(
+def outline_of(
     height: float,
     wall_weight: float | None = None,
     top_width: float | None = None,
@@ -73,10 +73,10 @@ def rigid(
 ) -> Section:
     """Without `[ground]` the wall stands on a firm base, and without a section it can only slide."""
     fill = Fill(**{name: keys.pop(f"front_{key}", None) for name, key in _FILL_KEYS.items()})
-    outline, weight = _outline(**keys)
+    outline, weight = outline_of(**keys)
     if not described:
         ground = divided(ground, keys["height"] - float(outline[:, 1].min()), keep_below=False)
-    adhesion, rubbing = np.minimum(wall_adhesion, ground.cohesion), _wall_friction(ground)
+    adhesion, rubbing = np.minimum(wall_adhesion, ground.cohesion), wall_friction(ground)
     if reduce_strength and dilation_ratio < 1:
         if replace(fill, unit_weight=None) != Fill():
             beside = np.searchsorted(ground.bottoms, keys["height"] * (1 - 1e-9))
@@ -131,7 +131,7 @@ def embedded(
     """Both faces have the lesser of the two wall frictions. Without `[ground]` the soil is deep."""
     if not described:
         ground = divided(ground, default_soil_depth(height, embedment), keep_below=False)
-    friction, behind = ground.friction_angle, _wall_friction(ground)
+    friction, behind = ground.friction_angle, wall_friction(ground)
     rubbing = np.minimum(
         behind, friction / 2 if passive_wall_friction_angle is None else passive_wall_friction_angle
     )

@@ -28,7 +28,7 @@ from ..ground.soil_layers import LAYER, LAYERS, SOIL_KEYS, SOIL_RULES, layer_var
 from ..oscillator.declaration import SHAPE_KEYS
 from ..oscillator.tabulated import CURVE_STEPS
 from ..shared import usual
-from ..shared.walls import HEIGHT, WALL_UNIT_WEIGHT
+from ..shared.walls import HEIGHT, PROP_STIFFNESS, WALL_UNIT_WEIGHT
 from . import presentation
 from .ground import pushover_ground, wall_in_ground
 
@@ -100,14 +100,7 @@ _WALL = (
         at_least=0,
         usual=usual.LENGTH,
     ),
-    Parameter(
-        "prop_stiffness",
-        "kN/m2",
-        "prop force over its shortening; 100,000 if absent",
-        optional=True,
-        above=0,
-        usual=(1e3, 1e7),
-    ),
+    PROP_STIFFNESS,
     Parameter(
         "soil_depth",
         "m",
@@ -129,7 +122,7 @@ _PROP_RULE = Rule(
     lambda prop_depth, height: prop_depth < height,
     "prop_depth must be less than height, so that the prop is above the dredge level.",
 )
-_RULES = (
+SHORT_FORM_RULES = (
     *SOIL_RULES,
     _PROP_RULE,
     Rule(
@@ -185,7 +178,7 @@ def _solve(loading: Any, mesh: str, excavation_stages: int, **keys: Floats) -> d
         key.removeprefix(f"{LAYER}_"): keys.pop(key).ravel() for key in list(keys) if key.startswith(LAYER)
     }
 
-    return _solve_with(partial(_wall, columns), loading, mesh, excavation_stages, keys)
+    return _solve_with(partial(short_form_wall, columns), loading, mesh, excavation_stages, keys)
 
 
 def _solve_with(
@@ -216,7 +209,7 @@ def _solve_with(
     return solve_each(solve, shapes, {"choice": np.vectorize(LOADINGS.index)(loading), **keys})
 
 
-def _wall(columns: Mapping[str, Floats], **keys: Any) -> PushoverWall:
+def short_form_wall(columns: Mapping[str, Floats], **keys: Any) -> PushoverWall:
     depth = keys.pop("soil_depth", 2 * (keys["height"] + keys["embedment"]))
     shared = {key.name: keys.pop(key.name) for key in _SOIL if key.name in keys}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
@@ -237,6 +230,12 @@ def _spread(values: Floats) -> Floats:
     return np.apply_along_axis(lambda each: np.interp(np.arange(LOAD_STEPS), points, each), 0, values)
 
 
+def short_form_inputs(context: Context) -> list[str]:
+    names = [key.name for key in (*_WALL, *_SOIL)]
+    names += [f"{LAYER}_{name}" for name in ("thickness", *(key.name for key in _SOIL))]
+    return [name for name in names if name in context.available]
+
+
 def _steps(context: Context) -> list[Step]:
     given = context.available
     if "prop_stiffness" in given and "prop_depth" not in given:
@@ -251,10 +250,11 @@ def _steps(context: Context) -> list[Step]:
 
         inputs = [*soil.inputs, *(key.name for key in _WALL if key.name in given)]
         return [Step(solve, outputs, inputs=inputs, rules=[*rules, _PROP_RULE], cost=cost), *CURVE_STEPS]
-    names = [key.name for key in (*_WALL, *_SOIL)]
-    names += [f"{LAYER}_{name}" for name in ("thickness", *(key.name for key in _SOIL))]
-    inputs = [name for name in names if name in given]
-    return [Step(_solve, outputs, inputs=inputs, rules=_RULES, cost=cost, axes=[LAYER]), *CURVE_STEPS]
+    inputs = short_form_inputs(context)
+    return [
+        Step(_solve, outputs, inputs=inputs, rules=SHORT_FORM_RULES, cost=cost, axes=[LAYER]),
+        *CURVE_STEPS,
+    ]
 
 
 _Loading = Literal[LOADINGS]  # type: ignore[valid-type]

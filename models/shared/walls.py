@@ -31,6 +31,25 @@ WALL_UNIT_WEIGHT = Parameter(
     above=0,
     usual=usual.WALL_UNIT_WEIGHT,
 )
+STIFFNESS_KEYS = (
+    Parameter(
+        "wall_young_modulus",
+        "kPa",
+        "Young's modulus of a solid wall, wall_thickness thick; a time history takes 30,000,000 if absent",
+        optional=True,
+        above=0,
+        usual=(1e6, 3e8),
+    ),
+    Parameter("bending_stiffness", "kNm2/m", "or the wall's EI", optional=True, above=0, usual=(100, 1e8)),
+)
+PROP_STIFFNESS = Parameter(
+    "prop_stiffness",
+    "kN/m2",
+    "prop force over its shortening; 100,000 if absent",
+    optional=True,
+    above=0,
+    usual=(1e3, 1e7),
+)
 
 DISPLACEMENT_FACTOR = Output("displacement_factor", "1", "the wall's displacement over a rigid block's")
 

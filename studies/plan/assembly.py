@@ -111,9 +111,9 @@ def assemble(study: Study, space: Space, suite: Suite | None) -> Plan:
     # A user's column gives way to any name of ours, and a first binding tells which names those are.
     columns = {column.name: column for column in (_record_columns(suite) if suite else ())}
     matched = {each.name: each for each in (suite.variables if suite else ())}
-    computed = (
-        name for stage in bind_stages(study, space.keys, columns | matched, sizes) for name in stage.dtypes
-    )
+    duration = float(np.multiply(suite.lengths, suite.time_steps).mean()) if suite else 0.0
+    first = bind_stages(study, space.keys, columns | matched, sizes, duration)
+    computed = (name for stage in first for name in stage.dtypes)
     taken = {*_RESERVED_NAMES, *variables, *sizes, *computed}
 
     def admit(column: Variable, prefix: str) -> Variable:
@@ -126,7 +126,7 @@ def assemble(study: Study, space: Space, suite: Suite | None) -> Plan:
     for column in space.labels:
         if column.name not in column.dims:
             admit(column, "case")
-    stages = within_budgets(bind_stages(study, space.keys, columns, sizes), variables, study.seed)
+    stages = within_budgets(bind_stages(study, space.keys, columns, sizes, duration), variables, study.seed)
     if study.keep == "statistics":
         stages, labels = reduce_stages(stages, study.source)
         variables |= {each.name: each for each in labels}

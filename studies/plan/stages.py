@@ -121,7 +121,11 @@ def status_name(stage: str) -> str:
 
 
 def bind_stages(
-    study: Study, keys: Mapping[Key, Variable], columns: Mapping[str, Variable], sizes: Mapping[str, int]
+    study: Study,
+    keys: Mapping[Key, Variable],
+    columns: Mapping[str, Variable],
+    sizes: Mapping[str, int],
+    record_duration: float = 0.0,
 ) -> list[Stage]:
     """The study's stages, each after those it reads. `sizes` holds every dimension, in the store's order."""
     shared = {
@@ -133,9 +137,9 @@ def bind_stages(
         shared["record"] = Source("record", ("record",))
         shared["polarity_sign"] = Source("polarity_sign", ("polarity",))
     stages: list[Stage] = []
-    problems = []
+    problems, at_base, variables = [], dict[str, Source](), {each.name: each for each in keys.values()}
     for table in study.tables.values():
-        scope = dict(shared)
+        scope = {**shared, **at_base} if getattr(table.model, "at_base", False) else dict(shared)
         parameters = {parameter.name: parameter for parameter in table.model.parameters}
         for (owner, key), variable in keys.items():
             if owner == table.name:
@@ -143,9 +147,9 @@ def bind_stages(
                 scope[name] = Source(variable.name, variable.dims, parameters.get(key))
         try:
             declared = table.model.steps
-            steps = (
-                declared(Context(table.options, set(scope), study.tables)) if callable(declared) else declared
-            )
+            given = {name: variables[each.name] for name, each in scope.items() if each.name in variables}
+            context = Context(table.options, set(scope), study.tables, given, record_duration)
+            steps = declared(context) if callable(declared) else declared
             for step in steps:
                 stage = _bind(study, table, step, scope, sizes)
                 _claim(stage.step.outputs, stage, stages, keys)
@@ -156,6 +160,8 @@ def bind_stages(
         except InputError as error:
             problems += [f"{study.source}: {table.heading} {problem}" for problem in error.problems]
         if table.name in SHARED_TABLES:  # later tables see their outputs, and the keys of all but the site
+            if table.name == "site":
+                at_base = {name: shared[name] for name in STAND_INS if name in shared}
             shared = _under_site(shared, scope) if table.name == "site" else scope
             if problems:
                 break

@@ -53,7 +53,7 @@ def rigid_section(
     `foundation_depth` above that. With no `base_friction_angle` the base is as strong as the soil under it.
     One that `slides_only` cannot turn, and the ground under it does not yield.
     """
-    shape, crest = _from_the_toe(numbers("outline", outline))
+    shape, crest = from_the_toe(numbers("outline", outline))
     toe, heel = shape[0], shape[np.abs(shape[:, 1] - shape[0, 1]) < 1e-9].max(axis=0)
     height, depth, buried = -float(toe[1]), float(ground.bottoms[-1]), -float(shape[:, 1].min())
     if depth < buried * (1 - 1e-9):
@@ -75,14 +75,7 @@ def rigid_section(
 
     soils, bed = with_layers(ground, both), height - foundation_depth
     front, behind = wall_sides(ground, bed, height, backfill_slope)
-    # The front, going up from the toe: all that lies to its right is the wall or the ground behind it.
-    face = np.vstack([toe, shape[: crest - 1 : -1]])
-
-    def share(points: Floats) -> Floats:
-        x, y = np.moveaxis(points, -1, 0)
-        beside = x > np.interp(y, face[:, 1], face[:, 0]) + 1e-6 * height
-        return np.where(y > toe[1], beside, np.clip((x - toe[0]) / (heel[0] - toe[0]), 0, 1))
-
+    face, share = front_and_share(shape, crest)
     sides, bottoms = (replace(front, first_layer=count), behind), map(level, -ground.bottoms)
     terrain = terrain_of(soils, height, bottoms, sides, share, adhesion=both("adhesion", sticking))
     edges = shape[:, 0] * np.roll(shape[:, 1], -1) - shape[:, 1] * np.roll(shape[:, 0], -1)
@@ -109,15 +102,28 @@ def rigid_section(
     if front.table[0, 1] != behind.table[0, 1] or ground.pore_pressure_ratio.any():
         lines += [np.array([foot, (foot[0], -depth)]) for foot in feet]
     closed = np.vstack([shape, toe])
-    return Section(problem, first_mesh(problem, (-reach, reach), lines, [closed], _within(closed)))
+    return Section(problem, first_mesh(problem, (-reach, reach), lines, [closed], within(closed)))
 
 
-def _from_the_toe(outline: Floats) -> tuple[Floats, int]:
+def from_the_toe(outline: Floats) -> tuple[Floats, int]:
     """The distinct corners from the toe on, about the top of the back, and the index of that corner."""
     shape = outline[np.linalg.norm(outline - np.roll(outline, 1, axis=0), axis=1) > 1e-9 * np.ptp(outline)]
     shape = np.roll(shape, -int(np.linalg.norm(shape, axis=1).argmin()), axis=0)
     crest = int(np.flatnonzero(shape[:, 1] > shape[:, 1].max() - 1e-9)[0])
     return shape - shape[crest], crest
+
+
+def front_and_share(shape: Floats, crest: int) -> tuple[Floats, Callable[[Floats], Floats]]:
+    """The front, going up from the toe, and `Terrain.share`. To its right is the wall or its backfill."""
+    toe, heel = shape[0], shape[np.abs(shape[:, 1] - shape[0, 1]) < 1e-9].max(axis=0)
+    face = np.vstack([toe, shape[: crest - 1 : -1]])
+
+    def share(points: Floats) -> Floats:
+        x, y = np.moveaxis(points, -1, 0)
+        beside = x > np.interp(y, face[:, 1], face[:, 0]) - 1e-6 * toe[1]
+        return np.where(y > toe[1], beside, np.clip((x - toe[0]) / (heel[0] - toe[0]), 0, 1))
+
+    return face, share
 
 
 def _base(under: Layer, angle: float | None, adhesion: float, *, on_rock: bool) -> tuple[float, float]:
@@ -152,7 +158,7 @@ def _free_water(body: Body, face: Floats, ground: Ground, bed: float) -> Floats:
     return total
 
 
-def _within(closed: Floats) -> Callable[[Floats], Flags]:
+def within(closed: Floats) -> Callable[[Floats], Flags]:
     """Whether points lie in a polygon: a ray from each crosses its boundary an odd number of times."""
     (x0, y0), (x1, y1) = closed[:-1].T, closed[1:].T
 

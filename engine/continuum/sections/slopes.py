@@ -26,7 +26,7 @@ def slope_section(slope: Slope) -> Section:
     ground, layers = slope.ground, soil_layers(slope.ground)
     if slope.least_depth:
         raise InputError("Limit analysis sees every mechanism, however shallow. Drop least_depth.")
-    surface, bottoms, water, pond = _distinct(slope.surface), list(slope.bottoms), slope.water, slope.pond
+    surface, bottoms, water, pond = distinct(slope.surface), list(slope.bottoms), slope.water, slope.pond
     crest, rows = surface[surface[:, 1].argmax()], slope.rows.tolist()
     crack_depth, crack_water_depth = float(slope.crack_depth), float(slope.crack_water_depth)
     (start, end), load = slope.loaded.tolist(), float(ground.surcharge)
@@ -35,7 +35,7 @@ def slope_section(slope: Slope) -> Section:
     edges = [x for x in (start, end) if load and math.isfinite(x)]
     features = np.concatenate([surface[:, 0], edges, [bar.end[0] for bar in bars]])
     reach = float(slope.reach)
-    bends = np.concatenate([features, *(_distinct(line)[:, 0] for line in (*bottoms, water, pond))])
+    bends = np.concatenate([features, *(distinct(line)[:, 0] for line in (*bottoms, water, pond))])
     span = min(features.min() - reach, bends.min() - size), max(features.max() + reach, bends.max() + size)
     first, last = np.clip([start, end], span[0] - 1, span[1] + 1)
     side = Side(surface, water, pond, np.array([(first, 0), (first, load), (last, load), (last, 0)]))
@@ -79,7 +79,7 @@ def slope_section(slope: Slope) -> Section:
     return Section(problem, first_mesh(problem, span, lines, [surface]))
 
 
-def _distinct(line: Line) -> Line:
+def distinct(line: Line) -> Line:
     """The line with no repeated point, and no level stretch at its ends."""
     line = line[np.r_[True, np.abs(np.diff(line, axis=0)).max(axis=1) > 0]]
     steps = np.flatnonzero(np.diff(line[:, 1]))

@@ -82,21 +82,28 @@ def sheet_terrain(
     return terrain_of(ground, length, bottoms, sides, share, adhesion=adhesion, dry_ratio=False)
 
 
-def flooded(problem: Problem, ground: Ground, height: float) -> Problem:
-    """The problem of an excavation `height` deep between two walls, with the ground's water."""
-    edge, length = problem.walls[1].x, -problem.walls[1].bottom
+def pit_terrain(
+    ground: Ground, height: float, length: float, edge: float, surcharge: float | None = None
+) -> Terrain:
+    """The ground of an excavation between sheets at -`edge` and `edge`, loaded behind the right one."""
     ahead, back = flow_net(ground, height, length, (edge, max(REACH * length, 2 * float(ground.bottoms[-1]))))
     seepage = (lambda x, y: ahead(edge - np.abs(x), y), lambda x, y: back(np.abs(x) - edge, y))
     front, behind = wall_sides(ground, height, length, 0.0, seepage)
-    sides = front, replace(behind, surcharge=np.array([(-edge, 0), (edge, problem.pressures[0].dead)]))
-    terrain = terrain_of(
+    load = float(ground.surcharge) if surcharge is None else surcharge
+    return terrain_of(
         ground,
         length,
         map(level, -ground.bottoms),
-        sides,
+        (front, replace(behind, surcharge=np.array([(-edge, 0), (edge, load)]))),
         lambda points: (np.abs(points[..., 0]) > edge).astype(float),
         dry_ratio=False,
     )
+
+
+def flooded(problem: Problem, ground: Ground, height: float) -> Problem:
+    """The problem of an excavation `height` deep between two walls, with the ground's water."""
+    right = problem.walls[1]
+    terrain = pit_terrain(ground, height, -right.bottom, right.x, problem.pressures[0].dead)
     walls = [
         replace(wall, pressure=pond_pressure(ground, height, side, int(problem.inertia)))
         for wall, side in zip(problem.walls, (1, -1), strict=True)

@@ -1,0 +1,109 @@
+"""`[analysis.dynamic]`: non-linear time histories by finite elements (Visone, 2008; Cattoni et al., 2019)."""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal
+
+import numpy as np
+
+from ...engine.errors import InputError
+from ...studies.declarations import Analysis, Context, Cost, Loading, Option, Output, Step
+from ...studies.plan.budget import BUDGET
+from ...studies.variables import FIELD_AXIS, Variable
+from ..ground.soil_layers import LAYER
+from . import outputs as out
+from . import presentation
+from .ground import DAMPING, load_curves
+from .steps import Solver
+from .systems import WorksInputs, works_inputs
+
+NAME = "dynamic"
+_SECONDS, _HYSTERETIC = 6e-9, 2.0
+"""For each element and time step on one core, and the factor on that for an element with a curve."""
+_SETTLING, _RUN_OUT = 12.0, 2.0
+"""Seconds of the model's time that construction takes, roughly, and that follow a record."""
+
+
+def _load(loading: Loading) -> Iterator[Variable]:
+    yield from load_curves(NAME, loading)
+    if not loading.options["budget"]:  # with one, few records share a wall
+        places, help = np.arange(out.STATE_SIZES[loading.options["mesh"]], dtype=np.int32), "place in a state"
+        yield Variable(
+            out.STATE_AXIS, (out.STATE_AXIS,), places, "1", help, coordinate=True, attributes=FIELD_AXIS
+        )
+
+
+def _kept(outputs: Mapping[str, Output], works: WorksInputs) -> list[Output]:
+    """Those that the system has."""
+    supported = any(key in works.inputs for key in ("prop_depth", "anchor_depth"))
+    bends = works.system not in ("gravity_wall", "slope")
+    absent = [*["support", "wall_"] * (not supported), *["moment"] * (not bends)]
+    return [each for field, each in outputs.items() if not any(word in field for word in absent)]
+
+
+def _rate(solver: Solver, context: Context) -> float:
+    """Seconds of computing for each second of shaking, in a typical case, whose inputs this tries."""
+    case = {name: context.typical(name, whole=[LAYER]) for name in solver.works.inputs}
+    if not all(np.all(rule.applied_to(case)) for rule in solver.works.rules):
+        return 0.01  # the rule's own message follows
+    model = solver.model(case)
+    return float(_SECONDS * np.where(model.cells.hysteretic, _HYSTERETIC, 1).sum() / model.time_step)
+
+
+def _steps(context: Context) -> list[Step]:
+    works, options = works_inputs(context, NAME), context.options
+    if "record" not in context.available:
+        raise InputError("needs ground motions. Add a [records] table.")
+    static, shaken = [*_kept(out.BUILT, works), out.ELEMENTS, out.TIME_STEP], _kept(out.SHAKEN, works)
+    names = [[each.name for each in own] for own in (static, shaken)]
+    solver = Solver(works, options["mesh"], options["viscosity"], *names)
+    rate, stored = _rate(solver, context), out.STATE_AXIS in context.available
+    duration = context.record_duration + _RUN_OUT + _SETTLING * (not stored)
+    axes = [LAYER, out.STATE_AXIS]
+    return [
+        Step(
+            solver.build,
+            [*static, *[out.STATE] * stored],
+            name="construction",
+            inputs=[*works.inputs, *[out.STATE_AXIS] * stored],
+            rules=works.rules,
+            cost=Cost(per_case=float(f"{0.03 + rate * _SETTLING:.1g}")),
+            axes=axes,
+        ),
+        Step(
+            solver.shake,
+            shaken,
+            inputs=[*works.inputs, (out.STATE if stored else out.ELEMENTS).name],
+            cost=Cost(per_case=float(f"{0.03 + rate * duration:.2g}")),
+            axes=axes,
+            history=solver.history,
+            budget=options["budget"],
+        ),
+    ]
+
+
+DYNAMIC = Analysis(
+    NAME,
+    "Non-linear time histories of a wall or a slope in its ground, by [finite elements](theory/dynamic.md). "
+    "The records are the motion of the ground's base.",
+    parameters=[DAMPING],
+    options=[
+        Option(
+            "mesh",
+            Literal[tuple(out.STATE_SIZES)],
+            "`coarse`, `medium` or `fine`: elements 1.5, 1 or 0.5 times the default's size",
+            default="medium",
+        ),
+        Option(
+            "viscosity",
+            Literal["tangent", "initial"],
+            "damping acts on the soil's actual stress rate, or on its elastic one, which slows a slip",
+            default="tangent",
+        ),
+        BUDGET,
+    ],
+    steps=_steps,
+    outputs=[*out.SHAKEN.values(), *out.BUILT.values(), out.ELEMENTS, out.TIME_STEP, out.STATE],
+    load=_load,
+    presentation=presentation.DYNAMIC,
+    at_base=True,
+)
