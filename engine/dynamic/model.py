@@ -89,6 +89,11 @@ class Model:
         step = float(steps[~grid.cut.flat[grid.cells]].min())
         return step, np.minimum(room / (square * step * (step + 2 * beta)), 1)
 
+    @property
+    def moduli(self) -> tuple[Floats, Floats]:
+        """Each cell's elastic shear and bulk modulus as the kernel has them, kPa."""
+        return self.cells.shear * self._softening, self.cells.bulk * self._softening
+
     @cached_property
     def stages(self) -> list[Stage]:
         """Lifts of digging in front of sheets, or of filling behind a block. A slope is there at once."""
@@ -214,7 +219,7 @@ class Model:
     def _constants(self) -> Floats:
         """(cell, constant)"""
         grid, cells = self.grid, self.cells
-        shear, bulk = cells.shear * self._softening, cells.bulk * self._softening
+        shear, bulk = self.moduli
         last_shear, last_share = shear * cells.springs[:, 0, -1], cells.springs[:, 1, -1]
         cohesion, values = cells.cohesion * self.root, np.zeros((len(shear), soil.CONSTANTS))
         values[:, : soil.BULK] = (grid.gradient[..., :2] * self.root[:, None, None]).reshape(-1, 4)

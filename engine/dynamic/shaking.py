@@ -43,7 +43,8 @@ Watcher = Callable[[float, Machine], None]
 class Shaken:
     """Movements are outward, from the end of construction and relative to the base, in m.
 
-    With two walls each number is the larger of theirs. Any status but OK leaves only the energy's error.
+    With two walls each number is the larger of theirs. Any status but OK leaves only the energy's error,
+    and for distorted works the histories up to where they stopped.
     """
 
     status: Status
@@ -62,6 +63,8 @@ class Shaken:
     """(gauge, step): the movement of each top or crest, from time 0 in the model's time steps."""
     free_field: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
     """The acceleration of the level ground far behind, at those times, g."""
+    base: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
+    """That of the mesh's base. It is the record's only if the base is rigid."""
 
 
 def at_steps(acceleration: Floats, time_step: float, step: float) -> Floats:
@@ -126,15 +129,15 @@ def shake(
             return Shaken(Status.NOT_CONVERGED)
         gap, scale = max(gap, abs(supplied - absorbed - shift - kinetic)), max(scale, abs(supplied), kinetic)
         if furthest(model, machine) > LARGEST_MOVEMENT:
-            sound = gap <= LARGEST_ENERGY_ERROR * scale
-            return Shaken(Status.DISTORTED if sound else Status.NOT_CONVERGED, gap / scale)
+            break
         watcher(end / len(ground), machine)
     if gap > LARGEST_ENERGY_ERROR * scale:
         return Shaken(Status.NOT_CONVERGED, gap / scale)
     steps = np.concatenate(seen).astype(float)
     crest = _crest_history(model, steps)
-    if np.abs(crest).max() > LARGEST_MOVEMENT * model.works.height:
-        return Shaken(Status.DISTORTED, gap / scale)
+    base, free_field = (np.diff(steps[:, :2].T, prepend=0) / dt**2 + ground[: len(steps)]) / GRAVITY
+    if max(furthest(model, machine), np.abs(crest).max() / model.works.height) > LARGEST_MOVEMENT:
+        return Shaken(Status.DISTORTED, gap / scale, crest=crest, free_field=free_field, base=base)
     top = float(crest_movements(model, machine).max())
     walls = [
         (each[:, 0] * way).max()
@@ -153,7 +156,8 @@ def shake(
         float(moment),
         float(force),
         crest,
-        (np.diff(steps[:, 1], prepend=0) / dt**2 + ground) / GRAVITY,
+        free_field,
+        base,
     )
 
 
