@@ -192,3 +192,11 @@ def parts_of(sizes: Lanes, most: int) -> int:
     while count < most and any_of(sizes > count):
         count += 1
     return count
+
+
+def aligned_zeros(*shape: int) -> Singles:
+    """On a boundary of the cache's lines, so that no load or store of whole lanes straddles two."""
+    count = int(np.prod(shape))
+    room = np.zeros(count + 16, np.float32)
+    start = -room.ctypes.data % 64 // 4
+    return room[start : start + count].reshape(shape)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..continuum.limit.terrain import height
 from ..continuum.mesh import Flags, Indices
-from ..lanes import WIDTH, Singles
+from ..lanes import WIDTH, Singles, aligned_zeros
 from ..units import GRAVITY, Floats
 from . import soil, stepping
 from .bars import add_slope
@@ -180,6 +180,8 @@ class Model:
         load = np.r_[body[0], body[1] - surcharge, frame.weight + stage.share * frame.water].astype(
             np.float32
         )
+        step, moved, force = (aligned_zeros(len(load)) for _ in range(3))
+        force[:] = load
         machine = Machine(
             packets,
             links,
@@ -187,10 +189,10 @@ class Model:
             Structures(self._mobility(), frame.shaken, np.zeros(len(frame.shaken))),
             tie_table(frame, mass, dt, shaken),
             side_table(frame, mobility, cells.rayleigh[:, 1] / dt, dt, shaken),
-            np.zeros_like(load),
-            np.zeros_like(load),
+            step,
+            moved,
             load,
-            load.copy(),
+            force,
             np.union1d(links.freedoms, contacts.freedoms).astype(np.uint32),
             np.zeros(stepping.ENERGIES),
         )
@@ -237,6 +239,7 @@ class Model:
             / (last_shear + last_share * bulk * cells.friction * cells.dilation),
             soil.APEX: -cohesion / np.maximum(cells.friction, 1e-9),
             soil.LAST_SHARE: last_share,
+            soil.WHOLE_SHEAR: shear,
         }.items():
             values[:, name] = value
         return values
@@ -244,12 +247,12 @@ class Model:
     def _packets(self, stage: Stage, state: State, mass: Floats, elastic_viscosity: bool) -> soil.Packets:
         count, across, own = self.frame.nodes // WIDTH, self.grid.stride // WIDTH, stage.present
         packet, lane = np.divmod(self.grid.cells[own], WIDTH)
-        constants = np.zeros((count, soil.CONSTANTS, WIDTH), np.float32)
-        stresses = np.zeros((count, soil.STRESSES, WIDTH), np.float32)
+        constants = aligned_zeros(count, soil.CONSTANTS, WIDTH)
+        stresses = aligned_zeros(count, soil.STRESSES, WIDTH)
         constants[packet, :, lane], stresses[packet, :, lane] = self._constants[own], state.stresses[own]
         hysteretic, kind = self.cells.hysteretic[own], np.zeros(count, np.int32)
         inner = self.cells.springs.shape[-1] - 1 if hysteretic.any() else 0
-        springs = np.zeros((count, inner, soil.SPRING_FIELDS, WIDTH), np.float32)
+        springs = aligned_zeros(count, inner, soil.SPRING_FIELDS, WIDTH)
         if inner:
             springs[packet, :, :, lane] = self._springs(state)[own]
         kind[packet] = soil.SOLID | soil.ELASTIC_VISCOSITY * elastic_viscosity
@@ -257,7 +260,14 @@ class Model:
         kind[packet[hysteretic]] |= soil.HYSTERETIC
         moving = np.flatnonzero(mass.reshape(-1, WIDTH).any(axis=1))
         active = np.column_stack([moving, moving % across, kind[moving]]).astype(np.int32)
-        return soil.Packets(active, constants, stresses, springs, np.zeros((across, 2, WIDTH), np.float32))
+        return soil.Packets(
+            active,
+            constants,
+            stresses,
+            springs,
+            aligned_zeros(across, 2, WIDTH),
+            aligned_zeros(soil.BLOCK, soil.STRESSES, WIDTH),
+        )
 
     def _springs(self, state: State) -> Floats:
         """(cell, spring, field), as if each cell had been sheared straight to its present stress."""

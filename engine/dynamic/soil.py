@@ -32,8 +32,8 @@ from ..lanes import (
     X_RISING, X_FALLING, Y_RISING, Y_FALLING,
     BULK, SHEAR, VISCOSITY, HOURGLASS, COHESION, FRICTION,
     MOBILITY, MASS, DRAG,
-    SWELL, APEX, LAST_SHARE, SKEW_X, SKEW_Y,
-) = range(CONSTANTS := 18)  # fmt: skip
+    SWELL, APEX, LAST_SHARE, WHOLE_SHEAR, SKEW_X, SKEW_Y,
+) = range(CONSTANTS := 19)  # fmt: skip
 """Of an element, and of the node at its lower left. The first four weigh the two diagonals in a gradient."""
 PRESSURE, DIFFERENCE, TANGENTIAL, TWIST_X, TWIST_Y = range(STRESSES := 5)
 """The mean stress in the plane, compression positive; (xx - yy) / 2; xy; and the two hourglass forces."""
@@ -42,6 +42,8 @@ SOLID, SKEWED, HYSTERETIC, ELASTIC_VISCOSITY = 1, 2, 4, 8
 """What a packet of elements holds, and whether its viscosity acts on the elastic stress rate."""
 HOURGLASS_CAP = 0.03
 """Of the element's strength, so that the hourglass force cannot hold a slip."""
+BLOCK = 16
+"""Packets that go through each pass together. Short passes keep their numbers in the registers."""
 _TINY = 1e-20
 
 
@@ -58,6 +60,8 @@ class Packets(NamedTuple):
     """(packet, spring, field, lane): all of Iwan's springs but the last, which carries the rest."""
     above: Singles
     """(place, xy, lane): the forces of one row on the nodes of the next."""
+    passing: Singles
+    """(BLOCK, stress, lane): strains, and then stresses, on their way from one pass to the next."""
 
 
 @kernel(inline="always")
@@ -102,42 +106,6 @@ def _returned(
 
 
 @kernel(inline="always")
-def _stressed(
-    packets: Packets, packet: int, kind: int, swelling: Lanes, stretch: Lanes, slip: Lanes
-) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
-    """Update the stresses. Gives xx, yy and xy with their viscous part, the strength, and the work done."""
-    constants, stresses = packets.constants, packets.stresses
-    was_p, was_s = load(stresses, (packet, PRESSURE)), load(stresses, (packet, DIFFERENCE))
-    was_t, shear = load(stresses, (packet, TANGENTIAL)), load(constants, (packet, SHEAR))
-    p = was_p - load(constants, (packet, BULK)) * swelling
-    s, t = was_s + shear * stretch, was_t + shear * slip
-    strength = load(constants, (packet, COHESION)) + load(constants, (packet, FRICTION)) * p
-    if kind & HYSTERETIC:
-        old_s, old_t, new_s, new_t = _inner_springs(
-            packets.springs, packet, stretch, slip, higher(strength, 0.0)
-        )
-        share = load(constants, (packet, LAST_SHARE))
-        p, s, t, strength = _returned(constants, packet, p, s - old_s, t - old_t, strength, share)
-        s, t = s + new_s, t + new_t
-    elif any_of(s * s + t * t > strength * magnitude(strength)):
-        p, s, t, strength = _returned(constants, packet, p, s, t, strength, 1.0)
-    store(stresses, (packet, PRESSURE), p)
-    store(stresses, (packet, DIFFERENCE), s)
-    store(stresses, (packet, TANGENTIAL), t)
-    gain_p, gain_s, gain_t = p - was_p, s - was_s, t - was_t
-    lag = gain_s * stretch + gain_t * slip - gain_p * swelling
-    viscosity = load(constants, (packet, VISCOSITY))
-    if kind & ELASTIC_VISCOSITY:
-        whole = shear
-        if kind & HYSTERETIC:
-            for spring in range(packets.springs.shape[1]):
-                whole = whole + load(packets.springs, (packet, spring, STIFFNESS))
-        gain_p, gain_s, gain_t = -load(constants, (packet, BULK)) * swelling, whole * stretch, whole * slip
-    p, s, t = p + viscosity * gain_p, s + viscosity * gain_s, t + viscosity * gain_t
-    return s - p, -s - p, t, strength, s * stretch + t * slip - p * swelling - 0.5 * lag
-
-
-@kernel(inline="always")
 def _diagonals(step: Singles, node: int, stride: int) -> tuple[Lanes, Lanes, Lanes]:
     """The differences along an element's rising and falling diagonals, and its hourglass mode."""
     lower_left, lower_right = load_at(step, node), load_at(step, node + 1)
@@ -147,12 +115,139 @@ def _diagonals(step: Singles, node: int, stride: int) -> tuple[Lanes, Lanes, Lan
 
 
 @kernel(inline="always")
-def _twisted(packets: Packets, packet: int, field: int, twist: Lanes, cap: Lanes) -> tuple[Lanes, Lanes]:
-    """The hourglass force (Flanagan and Belytschko, 1981), and twice its work."""
-    was = load(packets.stresses, (packet, field))
+def _strain(packets: Packets, step: Singles, first: int, last: int) -> None:
+    """The first pass: each element's change of volume, its two distortions, and its hourglass modes."""
+    constants, passing = packets.constants, packets.passing
+    stride, count = packets.above.shape[0] * WIDTH, constants.shape[0] * WIDTH
+    for index in range(first, last):
+        packet, kind = np.int64(packets.active[np.uint64(index), 0]), packets.active[np.uint64(index), 2]
+        if not kind & SOLID:
+            continue
+        x_rising, x_falling = load(constants, (packet, X_RISING)), load(constants, (packet, X_FALLING))
+        y_rising, y_falling = load(constants, (packet, Y_RISING)), load(constants, (packet, Y_FALLING))
+        one, other, twist_x = _diagonals(step, packet * WIDTH, stride)
+        xx, xy = x_rising * one + x_falling * other, y_rising * one + y_falling * other
+        one, other, twist_y = _diagonals(step, count + packet * WIDTH, stride)
+        yx, yy = x_rising * one + x_falling * other, y_rising * one + y_falling * other
+        if kind & SKEWED:
+            skew_x, skew_y = load(constants, (packet, SKEW_X)), load(constants, (packet, SKEW_Y))
+            twist_x, twist_y = twist_x - skew_x * xx - skew_y * xy, twist_y - skew_x * yx - skew_y * yy
+        store(passing, (index - first, PRESSURE), -(xx + yy))
+        store(passing, (index - first, DIFFERENCE), xx - yy)
+        store(passing, (index - first, TANGENTIAL), xy + yx)
+        store(passing, (index - first, TWIST_X), twist_x)
+        store(passing, (index - first, TWIST_Y), twist_y)
+
+
+@kernel(inline="always")
+def _settled(packets: Packets, packet: int, slot: int, field: int, now: Lanes, viscous: Lanes) -> Lanes:
+    """Keep a stress, and pass it on with its viscous part. Gives the work of both, by the trapezoid rule."""
+    was, strain = load(packets.stresses, (packet, field)), load(packets.passing, (slot, field))
+    store(packets.stresses, (packet, field), now)
+    store(packets.passing, (slot, field), now + viscous)
+    return (0.5 * (was + now) + viscous) * strain
+
+
+@kernel(inline="always")
+def _twisted(packets: Packets, packet: int, slot: int, field: int, cap: Lanes) -> Lanes:
+    """Update an hourglass force (Flanagan and Belytschko, 1981). Gives twice its work."""
+    was, twist = load(packets.stresses, (packet, field)), load(packets.passing, (slot, field))
     now = lower(higher(was + load(packets.constants, (packet, HOURGLASS)) * twist, -cap), cap)
     store(packets.stresses, (packet, field), now)
-    return now, (was + now) * twist
+    store(packets.passing, (slot, field), now)
+    return (was + now) * twist
+
+
+@kernel(inline="always")
+def _stress(packets: Packets, first: int, last: int) -> Lanes:
+    """The second pass: from those strains to the stresses. Gives the work done."""
+    constants, stresses, passing, work = packets.constants, packets.stresses, packets.passing, spread(0.0)
+    for index in range(first, last):
+        packet, kind = np.int64(packets.active[np.uint64(index), 0]), packets.active[np.uint64(index), 2]
+        if not kind & SOLID:
+            continue
+        slot, shear = index - first, load(constants, (packet, SHEAR))
+        stretch, slip = load(passing, (slot, DIFFERENCE)), load(passing, (slot, TANGENTIAL))
+        p = load(stresses, (packet, PRESSURE)) + load(constants, (packet, BULK)) * load(
+            passing, (slot, PRESSURE)
+        )
+        s = load(stresses, (packet, DIFFERENCE)) + shear * stretch
+        t = load(stresses, (packet, TANGENTIAL)) + shear * slip
+        strength = load(constants, (packet, COHESION)) + load(constants, (packet, FRICTION)) * p
+        if kind & HYSTERETIC:
+            old_s, old_t, new_s, new_t = _inner_springs(
+                packets.springs, packet, stretch, slip, higher(strength, 0.0)
+            )
+            s, t, share = s - old_s, t - old_t, load(constants, (packet, LAST_SHARE))
+            if any_of(s * s + t * t > share * strength * magnitude(share * strength)):
+                p, s, t, strength = _returned(constants, packet, p, s, t, strength, share)
+            s, t = s + new_s, t + new_t
+        elif any_of(s * s + t * t > strength * magnitude(strength)):
+            p, s, t, strength = _returned(constants, packet, p, s, t, strength, 1.0)
+        if kind & ELASTIC_VISCOSITY:
+            gain_p, shear = load(constants, (packet, BULK)), load(constants, (packet, WHOLE_SHEAR))
+            gain_p, gain_s, gain_t = gain_p * load(passing, (slot, PRESSURE)), shear * stretch, shear * slip
+        else:
+            gain_p, gain_s = p - load(stresses, (packet, PRESSURE)), s - load(stresses, (packet, DIFFERENCE))
+            gain_t = t - load(stresses, (packet, TANGENTIAL))
+        viscosity, cap = load(constants, (packet, VISCOSITY)), HOURGLASS_CAP * strength
+        work = work + (
+            _settled(packets, packet, slot, PRESSURE, p, viscosity * gain_p)
+            + _settled(packets, packet, slot, DIFFERENCE, s, viscosity * gain_s)
+            + _settled(packets, packet, slot, TANGENTIAL, t, viscosity * gain_t)
+            + 0.5
+            * (_twisted(packets, packet, slot, TWIST_X, cap) + _twisted(packets, packet, slot, TWIST_Y, cap))
+        )
+    return work
+
+
+@kernel(inline="always")
+def _push(
+    packets: Packets, step: Singles, moved: Singles, force: Singles, axis: int, first: int, last: int,
+    ground: Lanes, low: Lanes, high: Lanes,
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:  # fmt: skip
+    """The last pass, along one axis: from the stresses to the nodes' next steps.
+
+    An element's right-hand nodes are the next lane's left-hand ones, so `low` and `high` carry the last
+    packet's forces on them. Gives those two, the damping's work and the momentum.
+    """
+    constants, passing, above = packets.constants, packets.passing, packets.above
+    work = momentum = zero = spread(0.0)
+    for index in range(first, last):
+        packet, kind = np.int64(packets.active[np.uint64(index), 0]), packets.active[np.uint64(index), 2]
+        place, slot = np.int64(packets.active[np.uint64(index), 1]), index - first
+        rising = falling = twist = zero
+        if kind & SOLID:
+            p, s = load(passing, (slot, PRESSURE)), load(passing, (slot, DIFFERENCE))
+            t, twist = load(passing, (slot, TANGENTIAL)), load(passing, (slot, TWIST_X + axis))
+            on_x, on_y = (t, -(s + p)) if axis else (s - p, t)
+            if kind & SKEWED:
+                on_x = on_x - load(constants, (packet, SKEW_X)) * twist
+                on_y = on_y - load(constants, (packet, SKEW_Y)) * twist
+            rising = load(constants, (packet, X_RISING)) * on_x + load(constants, (packet, Y_RISING)) * on_y
+            falling = (
+                load(constants, (packet, X_FALLING)) * on_x + load(constants, (packet, Y_FALLING)) * on_y
+            )
+        node, lower_right, upper_right = (
+            (axis * constants.shape[0] + packet) * WIDTH,
+            falling - twist,
+            twist - rising,
+        )
+        net = (load_at(force, node) - load(above, (place, axis))) - (
+            (rising + twist) + shifted(low, lower_right)
+        )
+        store(above, (place, axis), shifted(high, upper_right) - (falling + twist))
+        low, high, own = lower_right, upper_right, load_at(step, node)
+        store_at(moved, node, load_at(moved, node) + own)
+        drag = load(constants, (packet, DRAG)) * own
+        work, net = work + drag * own, net - drag
+        if not axis:
+            net = net - load(constants, (packet, MASS)) * ground
+        own = own + load(constants, (packet, MOBILITY)) * net
+        store_at(step, node, own)
+        if not axis:
+            momentum = momentum + load(constants, (packet, MASS)) * own
+    return low, high, work, momentum
 
 
 @kernel(inline="always")
@@ -163,57 +258,18 @@ def sweep(
 
     A node is updated as soon as the element above it is done, so the grid is read once.
     """
-    constants, above = packets.constants, packets.above
-    stride, count = above.shape[0] * WIDTH, constants.shape[0] * WIDTH
-    zero, ground = spread(0.0), spread(shaking)
-    work = momentum = low_x = low_y = high_x = high_y = zero
-    for index in range(packets.active.shape[0]):
-        packet, place = np.int64(packets.active[index, 0]), np.int64(packets.active[index, 1])
-        kind, node = packets.active[index, 2], packet * WIDTH
-        net_x = load_at(force, node) - load(above, (place, 0))
-        net_y = load_at(force, count + node) - load(above, (place, 1))
-        rising_x = rising_y = falling_x = falling_y = twist_x = twist_y = zero
-        if kind & SOLID:
-            x_rising, x_falling = load(constants, (packet, X_RISING)), load(constants, (packet, X_FALLING))
-            y_rising, y_falling = load(constants, (packet, Y_RISING)), load(constants, (packet, Y_FALLING))
-            one, other, twist_x = _diagonals(step, node, stride)
-            xx, xy = x_rising * one + x_falling * other, y_rising * one + y_falling * other
-            one, other, twist_y = _diagonals(step, count + node, stride)
-            yx, yy = x_rising * one + x_falling * other, y_rising * one + y_falling * other
-            if kind & SKEWED:
-                skew_x, skew_y = load(constants, (packet, SKEW_X)), load(constants, (packet, SKEW_Y))
-                twist_x, twist_y = twist_x - skew_x * xx - skew_y * xy, twist_y - skew_x * yx - skew_y * yy
-            xx, yy, xy, strength, done = _stressed(packets, packet, kind, xx + yy, xx - yy, xy + yx)
-            twist_x, twice_x = _twisted(packets, packet, TWIST_X, twist_x, HOURGLASS_CAP * strength)
-            twist_y, twice_y = _twisted(packets, packet, TWIST_Y, twist_y, HOURGLASS_CAP * strength)
-            work = work + (done + 0.5 * (twice_x + twice_y))
-            yx = xy
-            if kind & SKEWED:
-                skew_x, skew_y = load(constants, (packet, SKEW_X)), load(constants, (packet, SKEW_Y))
-                xx, xy = xx - skew_x * twist_x, xy - skew_y * twist_x
-                yx, yy = yx - skew_x * twist_y, yy - skew_y * twist_y
-            rising_x, falling_x = x_rising * xx + y_rising * xy, x_falling * xx + y_falling * xy
-            rising_y, falling_y = x_rising * yx + y_rising * yy, x_falling * yx + y_falling * yy
-        # An element's right-hand nodes are the next lane's left-hand ones.
-        right_x, right_y = falling_x - twist_x, falling_y - twist_y
-        net_x = net_x - (rising_x + twist_x) - shifted(low_x, right_x)
-        net_y = net_y - (rising_y + twist_y) - shifted(low_y, right_y)
-        low_x, low_y, right_x, right_y = right_x, right_y, twist_x - rising_x, twist_y - rising_y
-        store(above, (place, 0), shifted(high_x, right_x) - (falling_x + twist_x))
-        store(above, (place, 1), shifted(high_y, right_y) - (falling_y + twist_y))
-        high_x, high_y = right_x, right_y
-
-        step_x, step_y = load_at(step, node), load_at(step, count + node)
-        store_at(moved, node, load_at(moved, node) + step_x)
-        store_at(moved, count + node, load_at(moved, count + node) + step_y)
-        mass, drag = load(constants, (packet, MASS)), load(constants, (packet, DRAG))
-        mobility, drag_x, drag_y = load(constants, (packet, MOBILITY)), drag * step_x, drag * step_y
-        work = work + (drag_x * step_x + drag_y * step_y)
-        step_x = step_x + mobility * (net_x - drag_x - mass * ground)
-        store_at(step, node, step_x)
-        store_at(step, count + node, step_y + mobility * (net_y - drag_y))
-        momentum = momentum + mass * step_x
-    absorbed = moving = 0.0
+    work = momentum = low_x = low_y = high_x = high_y = spread(0.0)
+    ground, count = spread(shaking), packets.active.shape[0]
+    for first in range(0, count, BLOCK):
+        last = min(first + BLOCK, count)
+        _strain(packets, step, first, last)
+        work = work + _stress(packets, first, last)
+        low_x, high_x, along, moving = _push(
+            packets, step, moved, force, 0, first, last, ground, low_x, high_x
+        )
+        low_y, high_y, upward, _ = _push(packets, step, moved, force, 1, first, last, ground, low_y, high_y)
+        work, momentum = work + (along + upward), momentum + moving
+    absorbed = total = 0.0
     for number in range(WIDTH):
-        absorbed, moving = absorbed + lane(work, number), moving + lane(momentum, number)
-    return absorbed, moving
+        absorbed, total = absorbed + lane(work, number), total + lane(momentum, number)
+    return absorbed, total

@@ -80,13 +80,13 @@ def works_inputs(context: Context, table: str, systems: Sequence[str] = SYSTEMS)
         options = {
             key: system.options[key] for key in ("anchor_type", "excavation_stages") if key in system.options
         }
-        build: Callable[..., Works] = partial(_embedded, **options)
+        build: Callable[..., Works] = partial(embedded_wall, **options)
     elif name == "gravity_wall" and "top_width" not in keys:
         raise InputError("needs the wall's section. Give [system] top_width in the place of wall_weight.")
     else:
         rules, build = (
             site.soil.reaching([key for key in ("height", "key_depth") if key in keys], "its base"),
-            _block,
+            standing_wall,
         )
     inputs = [*site.inputs, *keys]
     return WorksInputs(name, inputs, [*site.soil.rules, *rules], partial(_in_site, site, keys, build), site)
@@ -114,7 +114,7 @@ def _sheet_rules(keys: Sequence[str], options: Mapping[str, Any]) -> list[Rule]:
     return rules
 
 
-def _embedded(
+def embedded_wall(
     site: Site,
     *,
     height: float,
@@ -170,7 +170,7 @@ def _support(
     )
 
 
-def _block(
+def standing_wall(
     site: Site,
     base_friction_angle: float | None = None,
     backfill_slope: float = 0.0,
@@ -241,4 +241,4 @@ def _pushover(stages: int, names: Sequence[str], keys: Keys) -> Works:
         layer = Layer(each.thickness, each.unit_weight, velocity, float(keys[DAMPING.name]))
         soils.append(Soil(layer, each.poisson_ratio, each.at_rest_coefficient))
     sizes = {name: getattr(wall, name) for name in WALL_KEYS["pushover_wall"] if name != "yield_moment"}
-    return _embedded(Site(ground, tuple(soils)), excavation_stages=stages, **sizes)
+    return embedded_wall(Site(ground, tuple(soils)), excavation_stages=stages, **sizes)
