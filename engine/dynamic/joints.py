@@ -116,7 +116,8 @@ def tie_table(frame: Frame, mass: Floats, time_step: float, shaken: bool) -> Tie
         ends = np.arange(grid.stride, count, grid.stride)[:, None] + [2, grid.stride - 3]
         groups.append((ends[mass[ends] > 0], 0.0, 0.0))
     elif base:
-        floor, x = np.flatnonzero(mass[: grid.stride]), grid.points[0, :, 0]
+        # Its last node stands for the rock, even where no soil is on it.
+        floor, x = np.union1d(np.flatnonzero(mass[: grid.stride]), [grid.stride - 1]), grid.points[0, :, 0]
         width = np.diff(x)[(grid.solid | grid.body)[0, :-1]].sum()
         half = base.unit_weight / GRAVITY * base.shear_velocity * width * time_step / mass[floor].sum() / 2
         groups += [(floor, 1 / (1 + half), -half / (1 + half)), (count + floor, 0.0, 0.0)]
@@ -151,7 +152,8 @@ def side_table(frame: Frame, mobility: Floats, viscosity: Floats, time_step: flo
         np.bincount(ends.ravel(), np.tile(each, 2)) for each in half * np.sqrt(cells.density[free] * moduli)
     ]
     values = np.zeros((len(nodes), 2, 6))
-    values[..., 0] = mobility[nodes, None]
+    # The base's nodes move as one, so a side may not move its own.
+    values[..., 0] = (mobility[nodes] * (nodes >= stride))[:, None]
     values[..., 1] = np.transpose(dashpots) * values[..., 0] / (2 * time_step)
     # A static disturbance dies away along a layer of depth D as exp(-pi x sqrt(G / M) / 2 D).
     depth = 2 * np.bincount(right, half, 2)[right.astype(int)]

@@ -258,7 +258,7 @@ class Model:
         kind[packet] = soil.SOLID | soil.ELASTIC_VISCOSITY * elastic_viscosity
         kind[packet[self._constants[own, soil.SKEW_X :].any(axis=1)]] |= soil.SKEWED
         kind[packet[hysteretic]] |= soil.HYSTERETIC
-        moving = np.flatnonzero(mass.reshape(-1, WIDTH).any(axis=1))
+        moving = np.union1d(np.flatnonzero(mass.reshape(-1, WIDTH).any(axis=1)), [across - 1])
         active = np.column_stack([moving, moving % across, kind[moving]]).astype(np.int32)
         return soil.Packets(
             active,

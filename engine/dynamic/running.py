@@ -25,7 +25,7 @@ def out_of_balance(model: Model, machine: Machine) -> Singles:
     constants, count = machine.packets.constants.copy(), len(model.frame.shaken)
     constants[:, soil.MOBILITY] = 1
     values = machine.sides.values.copy()
-    values[..., 0], values[..., 1] = 1, 0
+    values[..., 0], values[..., 1] = values[..., 0] > 0, 0
     free = machine._replace(
         packets=machine.packets._replace(constants=constants),
         structures=machine.structures._replace(mobility=np.eye(count)),
