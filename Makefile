@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # The tests start Python many times, and their environment is installed without bytecode.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test validate oldest slurm lint types docs bench fuzz
+.PHONY: demo test validate oldest slurm hosts lint types docs bench fuzz
 
 demo: $(VENV)/.installed
 	mkdir -p build/demo
@@ -32,6 +32,16 @@ slurm: $(VENV)/.installed-test
 		{ echo "There is no $$tool. Run: apt-get install slurmctld slurmd slurm-client munge iproute2"; exit 1; }; done
 	PATH="$$PATH:/usr/sbin" QUAKEWALL_SLURM=1 unshare --net sh -c \
 		'ip link set lo up && ip address add 127.0.0.2/8 dev lo && $(BIN)/pytest -m slow tests/cluster/test_slurm.py'
+
+# Needs root, iproute2, and micromamba to fetch SeaweedFS, unless WEED names its program.
+# The hosts, and the switch between them, exist only within a network and mounts of the test's own.
+WEED ?= build/seaweedfs/bin/weed
+hosts: $(VENV)/.installed-test $(WEED)
+	PATH="$$PATH:/usr/sbin" QUAKEWALL_WEED=$(abspath $(WEED)) unshare --net --mount sh -c \
+		'mount -t tmpfs none /run && ip link set lo up && $(BIN)/pytest -m slow tests/cluster/test_hosts.py'
+
+build/seaweedfs/bin/weed:
+	micromamba create --yes --quiet --prefix $(abspath build/seaweedfs) --channel conda-forge seaweedfs
 
 lint: $(VENV)/.installed-test types
 	$(BIN)/ruff check .

@@ -1,10 +1,11 @@
 """The options that say where a command runs, and how it stops when told to."""
 
+import inspect
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Annotated, Any
 
 import typer
@@ -71,3 +72,26 @@ def stopping(advice: str = "") -> Iterator[None]:
     finally:
         for number in taken:
             signal.signal(number, signal.SIG_DFL)
+
+
+def with_cluster(command: Callable[..., None]) -> Callable[..., None]:
+    """A command on a store, with the option to share its reading among a cluster's workers."""
+    signature = inspect.signature(command, eval_str=True)
+    kind = Annotated[str | None, _text("WHERE", "Read a large store on this cluster, as for `run`.")]
+    option = inspect.Parameter("cluster", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+
+    def on_cluster(*, cluster: str | None = None, **arguments: Any) -> None:
+        with ExitStack() as stack:
+            if cluster:
+                from ..cluster.tasks.connection import reaching
+
+                stack.enter_context(stopping())
+                stack.enter_context(reaching(cluster, None, None))
+            command(**arguments)
+
+    on_cluster.__name__, on_cluster.__doc__ = command.__name__, command.__doc__
+    vars(on_cluster)["__signature__"] = signature = signature.replace(
+        parameters=[*signature.parameters.values(), option]
+    )
+    on_cluster.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
+    return on_cluster

@@ -15,6 +15,7 @@ from ..engine.errors import InputError, QuakewallWarning, RunError
 from ..engine.version import VERSION
 from .chart import chart
 from .check import check
+from .clusters import with_cluster
 from .compare import compare
 from .design import design
 from .example import example
@@ -54,12 +55,13 @@ COMMANDS = (
     design,
     schema,
 )
+_READ_EVERY_CASE = summary, report, fragility, hazard, regional, compare, chart, refit
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 for command in COMMANDS:
-    app.command()(command)
+    app.command()(with_cluster(command) if command in _READ_EVERY_CASE else command)
 
 
 def _show_version(asked: bool) -> None:

@@ -14,7 +14,7 @@ from quakewall.cli.main import app
 from tests.samples import WALL, short_records
 
 NOT_OF_RESULTS = {"example", "check", "run", "status", "records", "schema"}
-OF_PRINTING = {"store", "csv", "output", "curves", "bare_names"}
+OF_PRINTING = {"store", "csv", "output", "curves", "bare_names", "cluster"}  # the last is `on_cluster`
 CASE = {"record": short_records()[0].name, "polarity": "positive", "scale_to_pga": 0.6, "sample": 0}
 
 

@@ -21,6 +21,8 @@ from ..settings import Cluster, Settings
 _current: ContextVar["Connection | None"] = ContextVar("connection", default=None)
 _AHEAD = 4
 """Results for each thread that may wait for an earlier one."""
+_LARGEST_FUNCTION = 2**22
+"""Bytes. One that holds more data would cost more to send with each task than a worker saves."""
 
 
 class Connection:
@@ -61,8 +63,11 @@ class Connection:
 
     def map(self, name: str, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         """The function of each item, in order, with a bounded number under way."""
-        workers = self._dispatcher = self._dispatcher or self._stack.enter_context(dispatching(self.client))
         pickled, waiting, sent = cloudpickle.dumps(function), deque(items), deque[int]()
+        if len(pickled) > _LARGEST_FUNCTION:
+            yield from map(function, items)
+            return
+        workers = self._dispatcher = self._dispatcher or self._stack.enter_context(dispatching(self.client))
         try:
             while waiting or sent:
                 while waiting and (not sent or (workers.has_room and len(sent) < _AHEAD * workers.threads)):

@@ -32,6 +32,9 @@ PLAUSIBLE_TIME_STEP = (1e-5, 0.1)
 MAX_ARCHIVE_SAMPLES = 100_000_000
 """In all the records of one archive: 800 MB of memory."""
 
+Known = Callable[[PathLike, str | None, float | None], list[Record] | None]
+"""The records of a file, with those units and that time step, if they have been read already."""
+
 _SURELY_A_RECORD = 50
 _NAMES_SHOWN = 5
 
@@ -70,8 +73,9 @@ def files_in(folder: PathLike) -> list[Path]:
 class Reader:
     """Gathers records from several places, so that their problems can be listed together."""
 
-    def __init__(self, units: str | None, time_step: float | None) -> None:
+    def __init__(self, units: str | None, time_step: float | None, known: Known | None = None) -> None:
         self._options = _checked_options(units, time_step)
+        self._known = lambda path: known(path, units, time_step) if known else None
         self._found: list[tuple[Path, Record]] = []
         self._errors: list[InputError] = []
         self._left_out: list[tuple[str, str]] = []
@@ -136,6 +140,9 @@ class Reader:
             warnings.warn(f"{place}: left out {listing}.", QuakewallWarning, stacklevel=2)
 
     def _read(self, path: PathLike, *, named: bool) -> None:
+        if records := self._known(path):
+            self._found += [(Path(path), record) for record in records]
+            return
         try:
             source = Source(str(path), gunzipped(str(path), read_bytes(path)), lambda: xml_beside(path))
             if is_archive(source.data):

@@ -5,6 +5,7 @@ Below, r is kc / PGA, y is the normalised displacement D PGA / PGV^2, and z is l
 
 import math
 from dataclasses import dataclass
+from functools import partial, reduce
 
 import numpy as np
 import xarray as xr
@@ -55,16 +56,22 @@ class Design:
 
 def total(cases: Cases, design: Design) -> Totals:
     """`cases` must be pooled over the record, the polarity and the sample, with polarities in one chunk."""
-    shape = (int(design.clusters.max()) + 1, BINS_PER_UNIT + 1, _COLUMNS)
-    totals = Totals(np.zeros(shape), np.zeros(len(REASONS), np.int64), np.zeros(cases.weights.size, np.bool_))
-    polarities = cases.values.sizes.get("polarity", 1)
-    for tile in cases.tiles(8 * _WALL_COLUMNS * cases.weights.size * polarities):
-        _add_tile(cases, design, tile, totals)
-    return totals
+    room = 8 * _WALL_COLUMNS * cases.weights.size * cases.values.sizes.get("polarity", 1)
+    return reduce(_both, (each for _, each in cases.by_tile(partial(_of_tile, cases, design), room)))
 
 
-def _add_tile(cases: Cases, design: Design, tile: Region, totals: Totals) -> None:
+def _both(one: Totals, other: Totals) -> Totals:
+    return Totals(one.sums + other.sums, one.failures + other.failures, one.sliding | other.sliding)
+
+
+def _of_tile(cases: Cases, design: Design, tile: Region) -> Totals:
     polarities = cases.values.sizes.get("polarity", 1)
+    bins = (int(design.clusters.max()) + 1, BINS_PER_UNIT + 1, _COLUMNS)
+
+    def nothing() -> tuple[_Array, Totals]:
+        walls = np.zeros((cell_count(tile), cases.weights.size, polarities, _WALL_COLUMNS))
+        counts = np.zeros(len(REASONS), np.int64)
+        return walls, Totals(np.zeros(bins), counts, np.zeros(cases.weights.size, np.bool_))
 
     def of_block(block: Block) -> tuple[slice, _Array, Totals]:
         region, shape = block.region, block.values.shape
@@ -74,7 +81,7 @@ def _add_tile(cases: Cases, design: Design, tile: Region, totals: Totals) -> Non
         )
         for factor in design.normaliser:
             normalised *= load_region(factor, region)
-        part = Totals(np.zeros_like(totals.sums), block.failures.sum(axis=0), np.zeros(shape[1], np.bool_))
+        part = Totals(np.zeros(bins), block.failures.sum(axis=0), np.zeros(shape[1], np.bool_))
         walls = np.zeros((*shape[:3], _WALL_COLUMNS))
         records = cases.weights[block.records], design.clusters[block.records]
         _add_cases(
@@ -89,13 +96,18 @@ def _add_tile(cases: Cases, design: Design, tile: Region, totals: Totals) -> Non
         )
         return block.records, walls, part
 
-    walls = np.zeros((cell_count(tile), cases.weights.size, polarities, _WALL_COLUMNS))
-    for records, own, part in cases.map(of_block, tile):
-        walls[:, records] += own
-        totals.sums[...] += part.sums
-        totals.failures[...] += part.failures
-        totals.sliding[records] |= part.sliding
+    def of_run(blocks: list[Region]) -> tuple[_Array, Totals]:
+        walls, totals = nothing()
+        for records, own, part in cases.map(of_block, tile, blocks):
+            walls[:, records] += own
+            totals.sums[...] += part.sums
+            totals.failures[...] += part.failures
+            totals.sliding[records] |= part.sliding
+        return walls, totals
+
+    walls, totals = reduce(lambda a, b: (a[0] + b[0], _both(a[1], b[1])), cases.by_run(of_run, tile))
     _add_walls(walls, cases.weights, design.clusters, design.low, design.high, totals.sums)
+    return totals
 
 
 @kernel

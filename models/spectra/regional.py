@@ -128,7 +128,7 @@ def _mean_margins(cases: Cases, tile: Region, resampler: Resampler) -> _Array:
         np.add.at(totals, clusters[block.records], np.stack([np.nan_to_num(values) * weights, weights], 1))
         return totals
 
-    sums, weights = np.moveaxis(np.asarray(sum(cases.map(by_event, tile))), 1, 0)
+    sums, weights = np.moveaxis(cases.total(by_event, tile), 1, 0)
     margins = np.full((2, sums.shape[1]), np.nan)
     # Cells differ in their weights only where some record has no answer.
     patterns, pattern_of = np.unique(weights, axis=1, return_inverse=True)

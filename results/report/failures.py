@@ -78,10 +78,9 @@ def _read(results: xr.Dataset, name: str) -> Tally:
     reasons: dict[int, int] = {}
     examples: dict[int, str] = {}
     cases = Cases.of(results, name, list(map(str, results[name].dims)), weighted=False)
-    for found in cases.map(failed, {}):
-        for code, total, place in found:
-            reasons[code] = reasons.get(code, 0) + total
-            examples[code] = examples.get(code) or place_words(results, place)
+    for code, total, place in cases.total(failed, {}):
+        reasons[code] = reasons.get(code, 0) + total
+        examples[code] = examples.get(code) or place_words(results, place)
     run = math.prod(results[name].shape) - reasons.pop(Status.NOT_CHOSEN, 0)
     return Tally(name.removesuffix("_status"), run, dict(sorted(reasons.items())), examples)
 

@@ -175,11 +175,11 @@ def compare(
         return totals
 
     def statistics(tile: Region) -> dict[str, NDArray[Any]]:
-        return _statistics(np.asarray(sum(cases.map(total, tile))), resampler)
+        return _statistics(cases.total(total, tile), resampler)
 
     found: dict[str, NDArray[Any]] = {}
-    for tile in cases.tiles(64 * _COLUMNS * (edges.size + 3) * int(clusters.max() + 1)):
-        for name, values in statistics(tile).items():
+    for tile, each in cases.by_tile(statistics, 64 * _COLUMNS * (edges.size + 3) * int(clusters.max() + 1)):
+        for name, values in each.items():
             whole = found.setdefault(name, np.empty((*cases.kept.values(), *values.shape[1:]), values.dtype))
             place: tuple[Any, ...] = (*tile.values(), ...)
             whole[place] = values.reshape(whole[place].shape)

@@ -14,6 +14,7 @@ from .cases.failures import REASONS
 from .cases.limits import as_stored, resolved_limits
 from .cases.outcomes import Intensities, Outcomes, at_period, spectrum_key
 from .cases.selection import RANDOM_DIMENSIONS, choose_variable, needs_cases
+from .cases.streaming import Region
 from .cases.tallies import Tallies, cases_of
 from .estimators.probit import Fit, Probit, fit_probit
 from .estimators.resampling import FEWEST_CLUSTERS, Resampler
@@ -109,7 +110,7 @@ class Curves:
         coordinates: Mapping[str, Any],
     ) -> xr.Dataset:
         """The fit of every curve, and the `statistics` that `measure` takes from it, in one pass."""
-        cases, limits = self.cases, as_stored(self.limits, self.cases.dtype)
+        cases, intensities, limits = self.cases, self.intensities, as_stored(self.limits, self.cases.dtype)
         arrays: dict[str, NDArray[Any]] = {}
 
         def keep(place: tuple[int, ...], name: str, value: Any) -> None:
@@ -118,8 +119,12 @@ class Curves:
                 arrays[name] = np.zeros((*cases.kept.values(), *value.shape), value.dtype)
             arrays[name][place] = value
 
-        for tile in cases.tiles(Outcomes.bytes_per_cell(cases, self.intensities, limits)):
-            outcomes, counts = Outcomes.of(cases, tile, self.intensities, limits), cases.counts(tile)
+        def counted(tile: Region) -> tuple[Outcomes, NDArray[np.int64]]:
+            return Outcomes.of(cases, tile, intensities, limits), cases.counts(tile)
+
+        for tile, (outcomes, counts) in cases.by_tile(
+            counted, Outcomes.bytes_per_cell(cases, intensities, limits)
+        ):
             for cell, offsets in enumerate(np.ndindex(*(part.stop - part.start for part in tile.values()))):
                 place = tuple(part.start + i for part, i in zip(tile.values(), offsets, strict=True))
                 curves = self._fit(outcomes.by_event[cell], outcomes.by_run[cell], int(counts[cell]))

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,8 @@ from .estimators.moments import Moments
 from .estimators.resampling import Resampler
 
 _Array = NDArray[np.float64]
+_Gathered = tuple[Moments, NDArray[np.int64], Any]
+"""The moments of some blocks, their failures, and their distribution if it is wanted."""
 
 QUANTILES = (0.5, 0.84, 0.95)
 EXACT_VALUES = 2**22
@@ -62,6 +65,10 @@ class _Request:
     limits: _Array
     fit: bool
     resampler: Resampler | None
+
+    @property
+    def needs_order(self) -> bool:
+        return bool(self.probabilities.size or self.fit or self.resampler)
 
 
 def summarize(
@@ -117,9 +124,10 @@ def summarize(
             continue
         members = cases.of_records(chosen)
         error = max(error, _relative_error(members))
-        for tile in members.tiles(_bytes_per_cell(members, request)):
+        of_tile = partial(_tile_statistics, members, request=request)
+        for tile, statistics in members.by_tile(of_tile, _bytes_per_cell(members, request)):
             shape = tuple(part.stop - part.start for part in tile.values())
-            for name, values in _tile_statistics(members, tile, request).items():
+            for name, values in statistics.items():
                 if name not in arrays:
                     arrays[name] = _empty(
                         name, (*groups, *cases.kept.values(), *values.shape[1:]), values.dtype
@@ -200,10 +208,9 @@ def _tile_statistics(cases: Cases, tile: Region, request: _Request) -> dict[str,
     return found
 
 
-def _estimates(cases: Cases, tile: Region, request: _Request) -> dict[str, NDArray[Any]]:
+def _gathered(cases: Cases, tile: Region, request: _Request, blocks: list[Region]) -> _Gathered:
     cells, limits = cell_count(tile), as_stored(request.limits, cases.dtype)
-    distribution = _distribution(cases, cells)
-    needs_order = request.probabilities.size or request.fit or request.resampler
+    distribution, needs_order = _distribution(cases, cells), request.needs_order
 
     # A few cells' histograms are small beside a block, so each thread can fill its own.
     apart = needs_order and isinstance(distribution, LogHistogram) and cells <= _CELLS_BINNED_APART
@@ -217,7 +224,7 @@ def _estimates(cases: Cases, tile: Region, request: _Request) -> dict[str, NDArr
         return block, Moments.of(block.values, weights, limits), binned
 
     moments, failures = None, np.zeros((cells, len(REASONS)), dtype=np.int64)
-    for block, part, binned in cases.map(with_moments, tile):
+    for block, part, binned in cases.map(with_moments, tile, blocks):
         if isinstance(distribution, PooledHistogram):
             assert isinstance(block, TallyBlock)
             distribution.add(block, cases.weights[block.records], part)
@@ -228,13 +235,27 @@ def _estimates(cases: Cases, tile: Region, request: _Request) -> dict[str, NDArr
         moments = part if moments is None else moments.merge(part)
         failures += block.failures
     assert moments is not None
+    return moments, failures, distribution if needs_order else None
 
+
+def _merged(first: _Gathered, second: _Gathered) -> _Gathered:
+    if first[2]:
+        first[2].merge(second[2])
+    return first[0].merge(second[0]), first[1] + second[1], first[2]
+
+
+def _estimates(cases: Cases, tile: Region, request: _Request) -> dict[str, NDArray[Any]]:
+    cells, gather = cell_count(tile), partial(_gathered, cases, tile, request)
+    if _is_exact(cases) and not isinstance(cases, Tallies):  # The tile fits in memory.
+        moments, failures, distribution = gather(cases.blocks(tile))
+    else:
+        moments, failures, distribution = reduce(_merged, cases.by_run(gather, tile))
     found: dict[str, NDArray[Any]] = {"cases": cases.counts(tile), "no_answer": failures}
     if "record" in cases.over:
         found["records"] = np.full(cells, cases.events.size)
         found["events"] = np.full(cells, cases.events.max() + 1)
     found |= moments.statistics()
-    if not needs_order:
+    if distribution is None:
         return found
     wanted = {"quantiles": request.probabilities} | ({"grid": intervals.GRID} if request.resampler else {})
     parts = [

@@ -2,8 +2,12 @@
 
 import asyncio
 import builtins
+import hashlib
 import re
+import socket
 from collections.abc import AsyncIterator, Callable, Iterable
+from functools import lru_cache
+from typing import Any
 
 import google_crc32c
 from zarr.abc.store import ByteRequest, OffsetByteRequest, RangeByteRequest, Store
@@ -46,9 +50,18 @@ class Chunks(Store):
     ) -> None:
         super().__init__(read_only=read_only)
         self.storage, self.whole, self.otherwise = storage, whole, otherwise
+        self._root: bytes | None = None
+        """A digest of the root's metadata, as it was read in the process that opened the store."""
+        self._has_travelled = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _has_travelled=True)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Chunks) and self.storage.location == other.storage.location
+
+    def __hash__(self) -> int:
+        return hash(self.storage.location)
 
     def __repr__(self) -> str:
         return self.storage.location
@@ -57,7 +70,11 @@ class Chunks(Store):
         return Chunks(self.storage, read_only=read_only, whole=self.whole, otherwise=self.otherwise)
 
     def _checked(self, key: str) -> bytes | None:
+        if self._has_travelled and self._root:
+            _require_same(self, self._root)
         content = self.storage.get(key)
+        if key == "zarr.json" and self.whole and content:
+            self._root = hashlib.sha256(content).digest()
         if not _CHUNK.fullmatch(key):
             return content
         if content is None and self.otherwise:
@@ -111,3 +128,13 @@ class Chunks(Store):
         for name in await asyncio.to_thread(self.storage.names, prefix):
             if name != LEASES:
                 yield name
+
+
+@lru_cache(maxsize=8)
+def _require_same(files: Chunks, root: bytes) -> None:
+    """A worker may have another store, or none, under the name that the driver opened."""
+    if hashlib.sha256(files.storage.get("zarr.json") or b"").digest() != root:
+        raise InputError(
+            f"{files.storage.location} on {socket.gethostname()} is not the store that was opened. It has "
+            "been replaced, or that host does not share the disk. Open it again, without a cluster."
+        )

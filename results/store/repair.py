@@ -5,17 +5,20 @@ import json
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...studies.plan.assembly import Plan
+from ...studies.sharing import has_cluster, shared
 from .access import ResultStore
 from .chunks import is_sound
 from .cuts import Cut, chunk_shape
-from .storage import is_left_over
+from .storage import Storage, is_left_over
 
 _READERS = 8
+_BLOCKS_A_TASK = 256
 
 
 @dataclass
@@ -34,38 +37,45 @@ def find_damage(store: ResultStore, plan: Plan) -> Damage:
     nodes = store.nodes()
     damage = Damage()
 
-    def unsound(keys: list[str]) -> list[str]:
-        return [key for key in keys if not is_sound(store.get(key))]
+    def unsound(groups: list[list[str]]) -> list[list[str]]:
+        """Of each group of keys. What a worker finds is read again, in case the worker is at fault."""
+        if has_cluster() and len(groups) > _BLOCKS_A_TASK:
+            batches = [groups[at : at + _BLOCKS_A_TASK] for at in range(0, len(groups), _BLOCKS_A_TASK)]
+            groups = list(itertools.chain(*shared("checksums", partial(_unsound, store.storage), batches)))
+        return _unsound(store.storage, groups)
 
     with ThreadPoolExecutor(_READERS) as pool:
         list(pool.map(lambda name: _tidy(store, name, nodes[name]), nodes))
-        for name in filter(is_left_over, store.names()):
-            store.storage.delete(name)
-        records = ("records/length", "records/acceleration", "records/vertical")
-        given = [name for name in (*plan.variables, *records) if name in nodes]
-        for name, bad in zip(
-            given, pool.map(unsound, (list(_keys(n, nodes[n])) for n in given)), strict=True
-        ):
-            damage.inputs += [name] * bool(bad)
-            damage.chunks += bad
-        for stage in plan.stages:
-            arrays = [name for name in stage.dtypes if name in nodes]
-            if not arrays:
-                continue
-            grid = _grid(nodes[arrays[0]])[: len(stage.dims)]
-            blocks = sorted(store.finished_blocks(stage.name))
-            keys = (
-                [key for name in arrays for key in _keys(name, nodes[name], np.unravel_index(block, grid))]
-                for block in blocks
-            )
-            for block, bad in zip(blocks, pool.map(unsound, keys), strict=True):
-                if bad:
-                    damage.blocks.setdefault(stage.name, []).append(block)
-                    damage.chunks += bad
-        for cut in store.stages().values():
-            loose = ([cut.loose_key(block)] for block in sorted(store.loose_blocks(cut)))
-            damage.chunks += itertools.chain(*pool.map(unsound, loose))
+    for name in filter(is_left_over, store.names()):
+        store.storage.delete(name)
+    records = ("records/length", "records/acceleration", "records/vertical")
+    given = [name for name in (*plan.variables, *records) if name in nodes]
+    for name, bad in zip(given, unsound([list(_keys(name, nodes[name])) for name in given]), strict=True):
+        damage.inputs += [name] * bool(bad)
+        damage.chunks += bad
+    for stage in plan.stages:
+        arrays = [name for name in stage.dtypes if name in nodes]
+        if not arrays:
+            continue
+        grid = _grid(nodes[arrays[0]])[: len(stage.dims)]
+        blocks = sorted(store.finished_blocks(stage.name))
+        keys = [
+            [key for name in arrays for key in _keys(name, nodes[name], np.unravel_index(block, grid))]
+            for block in blocks
+        ]
+        for block, bad in zip(blocks, unsound(keys), strict=True):
+            if bad:
+                damage.blocks.setdefault(stage.name, []).append(block)
+                damage.chunks += bad
+    for cut in store.stages().values():
+        loose = [[cut.loose_key(block)] for block in sorted(store.loose_blocks(cut))]
+        damage.chunks += itertools.chain(*unsound(loose))
     return damage
+
+
+def _unsound(storage: Storage, groups: list[list[str]]) -> list[list[str]]:
+    with ThreadPoolExecutor(_READERS) as pool:
+        return list(pool.map(lambda keys: [key for key in keys if not is_sound(storage.get(key))], groups))
 
 
 def repair(store: ResultStore, plan: Plan, damage: Damage) -> None:

@@ -5,9 +5,13 @@ has been taken away.
 """
 
 import errno
+import itertools
+import logging
 import os
+import random
 import re
 import shutil
+import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -25,6 +29,13 @@ _URL = re.compile(r"([A-Za-z][\w+.:-]+):/(/?)(.*)", re.DOTALL)
 _SECRET_NAME = re.compile(r"key|secret|token|passw|credential|connection_string|auth|sas", re.IGNORECASE)
 _LEFT_OVER = re.compile(r".*\.[0-9a-f]{32}\.partial")
 _ABSENT = (FileNotFoundError, IsADirectoryError, NotADirectoryError)
+_LASTING = (errno.EINVAL, errno.EEXIST, errno.EFBIG, errno.EMSGSIZE, errno.ENOSPC, errno.EDQUOT, errno.EROFS)
+
+OUTAGE = 180.0
+"""Seconds for which object storage may be away before a run ends."""
+_ATTEMPTS = 3
+_away: dict[str, float | None] = {}
+"""For each store that has answered this process: since when it has not, if so."""
 
 
 class LeaseLost(RunError):
@@ -207,7 +218,16 @@ class Bucket:
         import fsspec
 
         # Other processes change the store, so a remembered listing would be wrong.
-        system, root = fsspec.url_to_fs(self.location, **{**self.options, "use_listings_cache": False})
+        options = {**self.options, "use_listings_cache": False}
+        if is_s3 := self.location.startswith(("s3:", "s3a:")):
+            # The libraries would repeat a write for minutes, whether or not the run still holds the store.
+            options["config_kwargs"] = {
+                "retries": {"total_max_attempts": 1},
+                **options.get("config_kwargs", {}),
+            }
+        system, root = fsspec.url_to_fs(self.location, **options)
+        if is_s3:
+            system.retries = 1
         return system, root.rstrip("/")
 
     def _path(self, key: str) -> str:
@@ -218,14 +238,44 @@ class Bucket:
         return [name for path in paths if path.startswith(start) and (name := path[len(start) :].strip("/"))]
 
     def _call(self, method: str, key: str | list[str], *arguments: Any, **options: Any) -> Any:
-        try:
-            path = self._path(key) if isinstance(key, str) else [self._path(each) for each in key]
-            return getattr(self._system[0], method)(path, *arguments, **options)
-        except Exception as error:
-            code = errno.EACCES if isinstance(error, PermissionError) else errno.EIO
-            code = errno.ENOENT if isinstance(error, _ABSENT) else code
-            text = scrubbed(str(error) or type(error).__name__, self.options)
+        """A server that has served this run may be away for a while, as when it restarts."""
+        for attempt in itertools.count(1):
+            try:
+                path = self._path(key) if isinstance(key, str) else [self._path(each) for each in key]
+                found = getattr(self._system[0], method)(path, *arguments, **options)
+            except Exception as error:
+                code = errno.EACCES if isinstance(error, PermissionError) else errno.EIO
+                code = errno.ENOENT if isinstance(error, _ABSENT) else code
+                text, may_pass = scrubbed(str(error) or type(error).__name__, self.options), _may_pass(error)
+            else:
+                _away[self.location] = None
+                return found
+            if code == errno.ENOENT:
+                _away[self.location] = None
+            if not may_pass or (attempt >= _ATTEMPTS and not self._is_awaited(text)):
+                break
+            time.sleep(min(0.1 * 2 ** min(attempt, 6), 4) * random.uniform(0.5, 1))
+            if method in ("pipe_file", "rm"):
+                self.require_lease()
         raise OSError(code, text, self.location)  # Out here, it keeps no link to the library's own error.
+
+    def _is_awaited(self, reason: str) -> bool:
+        if not self.lease and self.location not in _away:
+            return False
+        now = time.monotonic()
+        if (since := _away.get(self.location)) is None:
+            _away[self.location] = since = now
+            logging.getLogger("quakewall").warning(
+                "%s does not answer (%s). Trying again for %d s.", self, reason, OUTAGE
+            )
+        return now - since < OUTAGE
+
+
+def _may_pass(error: Exception) -> bool:
+    """Whether it may be the network's or the server's, and not the request's own."""
+    if isinstance(error, OSError):
+        return not isinstance(error, (*_ABSENT, PermissionError)) and error.errno not in _LASTING
+    return bool(re.search("Connect|Timeout|Payload|Incomplete|HTTPClient|Stream", type(error).__name__))
 
 
 Storage = Disk | Bucket

@@ -1,7 +1,7 @@
 """Where a study's records come from, and the way to its suite: channels, filter, processing and matching."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,11 +13,12 @@ from ...engine.files import read_table
 from ...engine.files.layout import column_name
 from ...engine.motions import distinct_names, read_file
 from ...engine.motions.measures import MEASURES, intensity_measures
-from ...engine.motions.reading import Reader
+from ...engine.motions.reading import Reader, files_in
 from ...engine.motions.record import Record
 from ...engine.motions.sets import load_set
 from ..file.paths import located, matching_files
 from ..file.validation import Problems
+from .ahead import Ahead, Request
 from .channels import Channels, pick_channel
 from .filters import Filter, comparable
 from .matching import load_target, match_suite
@@ -157,12 +158,22 @@ def _mark_simulated(suite: Suite) -> None:
 def _add_files(intake: _Intake, entries: Sequence[str | Record], folder: Path) -> None:
     problems = Problems()
     seen: set[Path] = set()
+
+    def requests() -> Iterator[Request]:
+        for entry in (entry for entry in entries if isinstance(entry, str)):
+            with contextlib.suppress(InputError):
+                named = located(entry, folder)
+                paths = files_in(named) if named.is_dir() else [named] if named.exists() else None
+                for path in matching_files(entry, folder) if paths is None else paths:
+                    yield path, intake.units, intake.time_step
+
+    ahead = Ahead(requests())
     for entry in entries:
         with problems.at():
             if isinstance(entry, Record):
                 intake.offer(entry, Path(entry.name))
                 continue
-            reader = Reader(intake.units, intake.time_step)
+            reader = Reader(intake.units, intake.time_step, ahead)
             if (named := located(entry, folder)).exists():
                 reader.add(named)
             else:
@@ -205,20 +216,31 @@ def _add_catalog(intake: _Intake, path: Path) -> None:
     vertical_files = table.text(column_name(column)) if column else []
     problems = Problems()
     rows: list[int] = []
+    wanted = []
     for row, name in enumerate(table.text("file")):
         listed = {key: values[row] for key, values in facts.items() if comparable(values[row]) is not None}
         listed |= {key: cells[row] for key, cells in picks.items() if key in listed}
+        if intake.filter.passes(listed, intake.filter.asks_for(listed)):
+            wanted.append(
+                (row, name, listed, intake.time_step if np.isnan(steps[row]) else float(steps[row]))
+            )
+
+    def requests() -> Iterator[Request]:
+        for row, name, _, time_step in wanted:
+            with contextlib.suppress(InputError):
+                yield located(name, path.parent), units[row] or intake.units, time_step
+
+    ahead = Ahead(requests())
+    for row, name, listed, time_step in wanted:
         # A blank cell leaves its condition to the file's header.
         intake.settled = set(listed)
-        if not intake.filter.passes(listed, intake.filter.asks_for(listed)):
-            continue
         with problems.at(table.place(row)):
             if not name:
                 raise InputError("the file cell is empty. Name the record's file, or delete the row.")
             file = located(name, path.parent)
-            time_step = intake.time_step if np.isnan(steps[row]) else float(steps[row])
-            records = read_file(file, units=units[row] or intake.units, time_step=time_step)
-            channels = records
+            reader = Reader(units[row] or intake.units, time_step, ahead)
+            reader.add_file(file)
+            channels = records = reader.records()
             if len(records) > 1 and (key := next((key for key in picks if key in listed), None)):
                 records = [pick_channel(records, listed[key], by_number=key == "channel")]
             if intake.verticals:

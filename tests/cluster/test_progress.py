@@ -1,4 +1,4 @@
-"""Progress within a case, and stopping in the middle of one."""
+"""What the user learns from within a case: its progress and its failure. And Ctrl-C within one."""
 
 import os
 import signal
@@ -51,3 +51,31 @@ def test_the_run_shows_how_far_a_case_has_come_and_ctrl_c_ends_it(site, where):
         (site.folder / "gate").touch()
         site.ends(driver, 0)
         assert quakewall.open_results(site.store)["twice"] == 2
+
+
+@pytest.mark.slow
+def test_a_remote_failure_names_its_worker_its_block_and_its_line(site):
+    site.study.write_text(slow_model.STUDY)
+    (site.folder / "gate").write_text("raise")
+    _, address = site.scheduler()
+    site.worker(address)
+    printed = site.ends(site.python(slow_model.__file__, "run", site.study, "--cluster", address), 1)
+    for expected in (
+        "ArithmeticError: out of luck",
+        "In block 0",
+        "On the worker tcp://127.0.0.1:",
+        "in _wait",
+    ):
+        assert expected in printed
+
+
+@pytest.mark.slow
+def test_a_worker_that_crashes_is_reported_with_its_signal_and_its_place(site):
+    site.study.write_text(slow_model.STUDY)
+    (site.folder / "gate").write_text("crash")
+    options = "run", site.study, "--cluster", "processes", "--workers", 1
+    driver = site.python(slow_model.__file__, *options, DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES="0")
+    meanwhile, _, error = site.ends(driver, 1).partition("Error: Workers keep dying")
+    for expected in ("in _wait", "died or was cut off", "killed by signal 11"):
+        assert expected in meanwhile
+    assert "killed by signal 11" in error

@@ -169,14 +169,14 @@ class Outcomes:
             part.no_intensity //= cases.draws
             return part
 
-        parts = cases.map(count, tile)
-        whole = next(parts)
-        for part in parts:
-            whole.by_event += part.by_event
-            whole.by_run += part.by_run
-            whole.no_answer += part.no_answer
-            whole.no_intensity += part.no_intensity
-        return whole
+        return cases.total(count, tile, cls._merge)
+
+    def _merge(self, other: "Outcomes") -> "Outcomes":
+        self.by_event += other.by_event
+        self.by_run += other.by_run
+        self.no_answer += other.no_answer
+        self.no_intensity += other.no_intensity
+        return self
 
     def _add(self, block: TallyBlock, levels: NDArray[np.intp], cases: Cases, limits: _Array) -> None:
         counts, levels = block.outcomes(limits).sum(axis=3), levels[..., 0]

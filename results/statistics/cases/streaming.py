@@ -1,15 +1,19 @@
-"""Reading a variable block by block, on threads, in bounded memory.
+"""Reading a variable block by block, on threads or a cluster, in bounded memory.
 
 The dimensions that a statistic keeps span its *cells*, each with a distribution of its own. A *tile* is as
 many cells as fit in memory together. It is read as *blocks* of whole chunks, always in the same order.
+A *run* is a fixed number of blocks. It is totalled on its own, so that a cluster's worker can take it and the
+sums are the same to the last bit.
 """
 
 import itertools
 import math
+import operator
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -19,12 +23,14 @@ from numpy.typing import NDArray
 
 from ....engine.errors import InputError
 from ....engine.status import Status
+from ....studies.sharing import has_cluster, is_worker, shared
 from .failures import REASONS, SHAKEN_DOWN, count_failures, require_complete, status_of
 from .records import record_events, record_weights
 from .selection import choose_dimensions, choose_variable
 
 BLOCK_VALUES = 2**22
 TILE_BYTES = 2**28
+_RUN_BLOCKS = 32
 _MOST_THREADS = 6
 
 _Result = TypeVar("_Result")
@@ -129,11 +135,40 @@ class Cases:
         room = max(1, min(TILE_BYTES // bytes_per_cell, self.block_values // chunk))
         return self._regions(list(self.kept), room, split=True)
 
-    def map(self, function: Callable[[Block], _Result], tile: Region) -> Iterator[_Result]:
+    def by_tile(
+        self, function: Callable[[Region], _Result], bytes_per_cell: int
+    ) -> Iterator[tuple[Region, _Result]]:
+        """Each tile with its `function`. A cluster shares out the tiles, unless each has more runs."""
+        tiles = list(self.tiles(bytes_per_cell))
+        blocks = len(self.blocks(tiles[0]))
+        groups = _batches(tiles, max(1, _RUN_BLOCKS // blocks))
+        if self._is_shared and len(groups) >= max(2, blocks / _RUN_BLOCKS):
+            found = shared("statistics", lambda group: list(map(function, group)), groups)
+            return zip(tiles, itertools.chain.from_iterable(found), strict=True)
+        return zip(tiles, map(function, tiles), strict=True)
+
+    def by_run(self, function: Callable[[list[Region]], _Result], tile: Region) -> Iterator[_Result]:
+        """`function` of each run of a tile's blocks, in order. It hands them to `map`."""
+        runs = _batches(self.blocks(tile), _RUN_BLOCKS)
+        return shared("statistics", function, runs) if self._is_shared and runs[1:] else map(function, runs)
+
+    def total(
+        self,
+        function: Callable[[Block], _Result],
+        tile: Region,
+        add: Callable[[_Result, _Result], _Result] = operator.add,
+    ) -> _Result:
+        """The sum of `function` over the blocks of a tile."""
+        return reduce(add, self.by_run(lambda run: reduce(add, self.map(function, tile, run)), tile))
+
+    def map(
+        self, function: Callable[[Block], _Result], tile: Region, blocks: list[Region] | None = None
+    ) -> Iterator[_Result]:
         """`function` of each block of a tile, computed a few blocks ahead on threads and given in order."""
-        regions = self._regions(
-            self._pooled_order(), max(1, self.block_values // cell_count(tile)), split=False
-        )
+        regions = blocks or self.blocks(tile)
+        if is_worker():
+            yield from (function(self._read(tile, region)) for region in regions)
+            return
         threads = min(CPU_COUNT, _MOST_THREADS)
         pending: deque[Future[_Result]] = deque()
         with ThreadPoolExecutor(threads) as pool:
@@ -143,6 +178,16 @@ class Cases:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
+
+    def blocks(self, tile: Region) -> list[Region]:
+        """Their regions along the pooled dimensions."""
+        room = max(1, self.block_values // cell_count(tile))
+        return list(self._regions(self._pooled_order(), room, split=False))
+
+    @property
+    def _is_shared(self) -> bool:
+        """Values in memory would take longer to send than to go through."""
+        return has_cluster() and self.values.chunks is not None
 
     def _pooled_order(self) -> list[str]:
         return sorted(self.over, key=lambda name: {"record": 0, "sample": 2}.get(name, 1))
@@ -188,6 +233,10 @@ class Cases:
         if self.unstable_exceeds and unstable.any():
             values = np.where(unstable, self.dtype.type(np.inf), values)
         return Block(values, records, samples, failures, region, toppled=toppled)
+
+
+def _batches(regions: Sequence[Region], size: int) -> list[list[Region]]:
+    return [list(regions[start : start + size]) for start in range(0, len(regions), size)]
 
 
 def cell_count(tile: Region) -> int:

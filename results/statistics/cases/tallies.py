@@ -174,6 +174,10 @@ class PooledHistogram:
         self._least = np.minimum(self._least, moments.minimum)
         self._most = np.maximum(self._most, moments.maximum)
 
+    def merge(self, other: Self) -> None:
+        self._weights += other._weights
+        self._least, self._most = np.minimum(self._least, other._least), np.maximum(self._most, other._most)
+
     def ordered(self) -> Iterator[Ordered]:
         for weights, least, most in zip(self._weights, self._least, self._most, strict=True):
             used = weights > 0 if weights.any() else slice(1)

@@ -88,7 +88,21 @@ class LogHistogram:
         _bin(bits.reshape(*values.shape[:2], -1), weights, self._weights)
 
     def merge(self, other: Self) -> None:
-        self._weights += other._weights
+        self._add(*other._used())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (len(self._weights),), self._used()
+
+    def __setstate__(self, used: tuple[NDArray[np.intp], _Array]) -> None:
+        self._add(*used)
+
+    def _used(self) -> tuple[NDArray[np.intp], _Array]:
+        """Few bins are, and the rest then take neither memory nor the network."""
+        places = np.flatnonzero(self._weights != 0)
+        return places, self._weights.reshape(-1)[places]
+
+    def _add(self, places: NDArray[np.intp], weights: _Array) -> None:
+        self._weights.reshape(-1)[places] += weights
 
     def ordered(self) -> Iterator[Ordered]:
         """The cells in order, one at a time."""

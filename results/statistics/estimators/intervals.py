@@ -199,12 +199,7 @@ def _cluster_totals(
             _total(block.values, weights, events, run, padded, logs, by_event, by_run)
         return by_event, by_run
 
-    parts = cases.map(total, tile)
-    by_event, by_run = next(parts)
-    for events, samples in parts:
-        by_event += events
-        by_run += samples
-    return by_event, by_run
+    return cases.total(total, tile, lambda one, other: (one[0] + other[0], one[1] + other[1]))
 
 
 def _total_tallies(
