@@ -1,7 +1,5 @@
 """The `quakewall` command: its sub-commands, and how it ends."""
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -22,6 +20,7 @@ from .example import example
 from .export import export
 from .fit_spectrum import fit_spectrum
 from .fragility import fragility
+from .haste import hasten
 from .hazard import hazard
 from .records import records
 from .refit import refit
@@ -85,10 +84,7 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 2 for bad input and 1 for a failed run, with a plain message."""
     if arguments is None:
-        # Importing the numerical libraries makes a million objects, which the collector would walk again and
-        # again, and once more on exit.
-        gc.set_threshold(200_000)
-        atexit.register(gc.freeze)
+        hasten()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show

@@ -66,9 +66,10 @@ def run(
     with announced(), clusters.stopping(advice):
         from ..cluster.run import run as run_study
         from ..cluster.tasks.connection import reaching
+        from ..results.store.access import small_without_dask
 
         loaded = load_study(study, keep)
-        with reaching(where, None, workers, dashboard):
+        with reaching(where, None, workers, dashboard), small_without_dask():
             results = run_study(
                 loaded, store, overwrite=overwrite, extend=extend, block_size=block_size, progress=True
             )

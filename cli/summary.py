@@ -65,7 +65,7 @@ def summary(
     from ..results.presentation import model_notes, model_warnings
     from ..results.statistics.cases.failures import require_complete
     from ..results.statistics.cases.selection import select
-    from ..results.store import open_results
+    from ..results.store.access import open_results, small_without_dask
     from ..results.tables.summary import default_variables
     from ..results.units import in_units
     from . import summary_tables as tables
@@ -83,7 +83,8 @@ def summary(
     if quantiles:
         options["quantiles"] = parse_numbers("--quantiles", quantiles)
     selection = parse_selection(at)
-    dataset = select(open_results(store), selection)
+    with small_without_dask():
+        dataset = select(open_results(store), selection)
     names = split_items(variable) or default_variables(dataset)
 
     as_csv = wants_csv(csv, output)

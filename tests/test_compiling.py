@@ -18,7 +18,7 @@ from quakewall.cli.main import main
 
 with event.install_recorder("numba:compile") as recorder:
     try:
-        main(sys.argv[1:])
+        main()
     except SystemExit as end:
         assert not end.code
 print("imported:", *sys.modules)
@@ -48,7 +48,7 @@ def test_a_second_run_compiles_nothing_and_imports_only_what_it_uses(tmp_path):
     assert "Compiling" not in said
     families = {name.split(".")[2] for name in imported if name.startswith("quakewall.models.")}
     assert families == {"oscillator", "rigid_block", "shared"}
-    assert not imported & {"matplotlib", "numba.np.linalg", "scipy.linalg"}
+    assert not imported & {"dask.array", "matplotlib", "numba.np.linalg", "pint", "scipy.linalg"}
 
 
 @pytest.mark.slow

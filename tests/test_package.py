@@ -36,7 +36,7 @@ MAY_IMPORT = {
         "_hooks",
         "_moved",
     },
-    "cli": {"engine", "studies", "results", "cluster", "models", "reruns"},
+    "cli": {"engine", "studies", "results", "cluster", "models", "reruns", "_hooks"},
 }
 GENERAL = ("studies", "results", "cluster")
 NOT_MECHANICS = {

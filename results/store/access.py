@@ -1,10 +1,12 @@
 """Reading and writing a result store."""
 
 import json
+import math
 import os
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -176,6 +178,26 @@ def store_of(results: "xarray.Dataset") -> ResultStore:
     return ResultStore(results.encoding.get("storage") or results.encoding["source"])
 
 
+_plain = ContextVar("plain", default=False)
+_SMALL = 2**22
+"""Values of an array that the statistics read whole in any case."""
+
+
+@contextmanager
+def small_without_dask() -> Iterator[None]:
+    """Meanwhile a small store opens as plain arrays. Importing Dask's takes longer than reading it."""
+    token = _plain.set(True)
+    try:
+        yield
+    finally:
+        _plain.reset(token)
+
+
+def _is_small(store: ResultStore) -> bool:
+    shapes = (node.get("shape", ()) for path, node in store.nodes().items() if "/" not in path)
+    return all(math.prod(shape) <= _SMALL for shape in shapes)
+
+
 def open_results(
     store: str | os.PathLike[str] | ResultStore,
     *,
@@ -194,6 +216,7 @@ def open_results(
     files = Chunks(
         storage, read_only=True, whole=whole, otherwise=None if whole else ResultStore(storage).so_far
     )
-    dataset = xarray.open_zarr(files, zarr_format=3, consolidated=True)
+    chunks: dict[str, int] | None = None if _plain.get() and _is_small(opened) else {}
+    dataset = xarray.open_zarr(files, zarr_format=3, consolidated=True, chunks=chunks)
     dataset.encoding |= {"source": opened.location, "storage": storage}
     return dataset
