@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import warnings
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 import typer
@@ -56,12 +57,6 @@ COMMANDS = (
 )
 _READ_EVERY_CASE = summary, report, fragility, hazard, regional, compare, chart, refit
 
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
-)
-for command in COMMANDS:
-    app.command()(with_cluster(command) if command in _READ_EVERY_CASE else command)
-
 
 def _show_version(asked: bool) -> None:
     if asked:
@@ -69,7 +64,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
@@ -79,6 +73,25 @@ def _options(
 
     Start with: quakewall example wall > wall.toml
     """
+
+
+def _app_of(commands: Iterable[Callable[..., None]]) -> typer.Typer:
+    made = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    made.callback()(_options)
+    for command in commands:
+        made.command()(with_cluster(command) if command in _READ_EVERY_CASE else command)
+    return made
+
+
+app = _app_of(COMMANDS)
+
+
+def _app_for(arguments: list[str]) -> typer.Typer:
+    """Typer works out the options of every command that it holds, so it is given only the one named."""
+    named = [each for each in COMMANDS if [each.__name__.replace("_", "-")] == arguments[:1]]
+    return _app_of(named) if named else app
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -100,7 +113,7 @@ def main(arguments: list[str] | None = None) -> None:
         with warnings.catch_warnings(), announced(sys.stderr.isatty()):
             warnings.simplefilter("default", QuakewallWarning)
             warnings.showwarning = show
-            app(arguments, prog_name="quakewall")
+            _app_for(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="quakewall")
     except InputError as error:
         for problem in error.problems:
             print(f"Error: {problem}", file=sys.stderr)

@@ -65,7 +65,8 @@ def summary(
     from ..results.presentation import model_notes, model_warnings
     from ..results.statistics.cases.failures import require_complete
     from ..results.statistics.cases.selection import select
-    from ..results.store.access import open_results, small_without_dask
+    from ..results.store import open_results
+    from ..results.store.access import small_without_dask
     from ..results.tables.summary import default_variables
     from ..results.units import in_units
     from . import summary_tables as tables

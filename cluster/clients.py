@@ -27,6 +27,12 @@ _QUIET = {
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.worker.http.routes": [],
 }
+_UNWATCHED = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.admin.system-monitor.interval": "1 hour",
+    "distributed.admin.tick.interval": "500 ms",
+}
+"""With no dashboard nobody reads Dask's measurements, which take a few percent of a core."""
 _PROBE, _UNGUARDED = "quakewall-probe", 86
 
 
@@ -117,7 +123,7 @@ def _own_cluster(
     if dashboard:
         import_extra("bokeh", "dashboard", "The dashboard")
     else:
-        config["distributed.scheduler.http.routes"] = []
+        config |= _UNWATCHED
     scheduler = {"cls": Scheduler, "options": {**_PRIVATE, "dashboard": dashboard, **place}}
     stack = ExitStack()
     try:
