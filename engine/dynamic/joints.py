@@ -11,7 +11,7 @@ from ..lanes import WIDTH
 from ..units import GRAVITY, Floats
 from . import stepping
 from .frame import ROCK, Frame
-from .soil import STRESSES
+from .soil import KEPT
 from .stepping import Joints, Places, Sides, Ties
 
 JOINTS_SHARE = 0.15
@@ -133,7 +133,7 @@ def tie_table(frame: Frame, mass: Floats, time_step: float, shaken: bool) -> Tie
     )
 
 
-def side_table(frame: Frame, mobility: Floats, viscosity: Floats, time_step: float, shaken: bool) -> Sides:
+def side_table(frame: Frame, mobility: Floats, time_step: float, shaken: bool) -> Sides:
     """Lysmer and Kuhlemeyer's (1969) dashpots, on the difference from the free field. None at rest.
 
     Springs stand for the ground beyond, without which the mesh would creep outward as it is shaken.
@@ -159,9 +159,8 @@ def side_table(frame: Frame, mobility: Floats, viscosity: Floats, time_step: flo
     depth = 2 * np.bincount(right, half, 2)[right.astype(int)]
     springs = half * np.sqrt(moduli.prod(axis=0)) * math.pi / (2 * depth)
     values[..., 5] = np.bincount(ends.ravel(), np.tile(springs, 2))[:, None]
-    faces = np.zeros((len(free), 4))
-    faces[:, 0], faces[:, 1] = np.where(right, half, -half) / np.sqrt(grid.area[free]), viscosity[free]
-    place = number // WIDTH * STRESSES * WIDTH + number % WIDTH
+    faces = np.where(right, half, -half) / np.sqrt(grid.area[free])
+    place = number // WIDTH * KEPT * WIDTH + number % WIDTH
     pairs = np.column_stack([nodes, nodes + np.where(nodes % stride > stride // 2, 1, -1)])
     return Sides(
         _places(np.column_stack([place, *ends]), 3),

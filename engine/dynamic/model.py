@@ -24,6 +24,9 @@ _HOURGLASS = 0.03
 """Its stiffness, over the shear modulus."""
 _MARGIN = 0.04
 """Of the limit of stability, what is left for damping in proportion to the mass."""
+_MOST_VISCOUS = 1.0
+"""Over the elastic stress, at the mesh's highest frequency. More would shorten the step, so beyond it the
+viscous stress relaxes, in a time under beta. That leaves the frequencies of an earthquake alone."""
 _MOST_DRAG = 0.06
 """That damping's factor times the time step."""
 
@@ -85,9 +88,13 @@ class Model:
         )
         joined = joined[: self.frame.nodes] | joined[self.frame.nodes : 2 * self.frame.nodes]
         room, beta = 4 * (1 - _MARGIN - JOINTS_SHARE * joined[grid.nodes].any(axis=1)), cells.rayleigh[:, 1]
-        steps = np.sqrt(beta**2 + room / square) - beta
+        steps = np.maximum(
+            np.sqrt(beta**2 + room / square) - beta, np.sqrt(room / square / (1 + _MOST_VISCOUS))
+        )
         step = float(steps[~grid.cut.flat[grid.cells]].min())
-        return step, np.minimum(room / (square * step * (step + 2 * beta)), 1)
+        return step, np.minimum(
+            room / (square * step**2 * (1 + np.minimum(2 * beta / step, _MOST_VISCOUS))), 1
+        )
 
     @property
     def moduli(self) -> tuple[Floats, Floats]:
@@ -130,7 +137,7 @@ class Model:
         kept = self.interfaces.total(np.ones(len(self.interfaces.cell)), stage.present) > 0
         contacts[kept] = machine.contacts.values[:, [stepping.CLOSURE, stepping.RUBBING]]
         links = machine.links.values[:, stepping.FORCE].astype(np.float32)
-        return State(machine.packets.stresses[packet, :, lane], contacts, links)
+        return State(machine.packets.stresses[packet, : soil.STRESSES, lane], contacts, links)
 
     def lumped(self, values: Floats) -> Floats:
         """Each node's quarter of its cells' values."""
@@ -188,7 +195,7 @@ class Model:
             contacts,
             Structures(self._mobility(), frame.shaken, np.zeros(len(frame.shaken))),
             tie_table(frame, mass, dt, shaken),
-            side_table(frame, mobility, cells.rayleigh[:, 1] / dt, dt, shaken),
+            side_table(frame, mobility, dt, shaken),
             step,
             moved,
             load,
@@ -223,6 +230,8 @@ class Model:
         grid, cells = self.grid, self.cells
         shear, bulk = self.moduli
         last_shear, last_share = shear * cells.springs[:, 0, -1], cells.springs[:, 1, -1]
+        viscosity = cells.rayleigh[:, 1] / self.time_step
+        memory = np.maximum(2 * viscosity - _MOST_VISCOUS, 0) / (2 * viscosity + _MOST_VISCOUS)
         cohesion, values = cells.cohesion * self.root, np.zeros((len(shear), soil.CONSTANTS))
         values[:, : soil.BULK] = (grid.gradient[..., :2] * self.root[:, None, None]).reshape(-1, 4)
         skew = np.einsum("n,cnx->cx", [1, -1, 1, -1], grid.corners) / self.root[:, None]
@@ -230,7 +239,8 @@ class Model:
         for name, value in {
             soil.BULK: bulk,
             soil.SHEAR: last_shear,
-            soil.VISCOSITY: cells.rayleigh[:, 1] / self.time_step,
+            soil.VISCOSITY: viscosity * (1 - memory),
+            soil.MEMORY: memory,
             soil.HOURGLASS: _HOURGLASS * shear,
             soil.COHESION: cohesion,
             soil.FRICTION: cells.friction,
@@ -248,8 +258,9 @@ class Model:
         count, across, own = self.frame.nodes // WIDTH, self.grid.stride // WIDTH, stage.present
         packet, lane = np.divmod(self.grid.cells[own], WIDTH)
         constants = aligned_zeros(count, soil.CONSTANTS, WIDTH)
-        stresses = aligned_zeros(count, soil.STRESSES, WIDTH)
-        constants[packet, :, lane], stresses[packet, :, lane] = self._constants[own], state.stresses[own]
+        stresses = aligned_zeros(count, soil.KEPT, WIDTH)
+        constants[packet, :, lane] = self._constants[own]
+        stresses[packet, : soil.STRESSES, lane] = state.stresses[own]
         hysteretic, kind = self.cells.hysteretic[own], np.zeros(count, np.int32)
         inner = self.cells.springs.shape[-1] - 1 if hysteretic.any() else 0
         springs = aligned_zeros(count, inner, soil.SPRING_FIELDS, WIDTH)
@@ -257,6 +268,8 @@ class Model:
             springs[packet, :, :, lane] = self._springs(state)[own]
         kind[packet] = soil.SOLID | soil.ELASTIC_VISCOSITY * elastic_viscosity
         kind[packet[self._constants[own, soil.SKEW_X :].any(axis=1)]] |= soil.SKEWED
+        # The sides read the free field's viscous stresses.
+        kind[packet[(self._constants[own, soil.MEMORY] > 0) | ~self.grid.inner[own]]] |= soil.RELAXING
         kind[packet[hysteretic]] |= soil.HYSTERETIC
         moving = np.union1d(np.flatnonzero(mass.reshape(-1, WIDTH).any(axis=1)), [across - 1])
         active = np.column_stack([moving, moving % across, kind[moving]]).astype(np.int32)

@@ -32,14 +32,16 @@ from ..lanes import (
     X_RISING, X_FALLING, Y_RISING, Y_FALLING,
     BULK, SHEAR, VISCOSITY, HOURGLASS, COHESION, FRICTION,
     MOBILITY, MASS, DRAG,
-    SWELL, APEX, LAST_SHARE, WHOLE_SHEAR, SKEW_X, SKEW_Y,
-) = range(CONSTANTS := 19)  # fmt: skip
+    SWELL, APEX, LAST_SHARE, WHOLE_SHEAR, MEMORY, SKEW_X, SKEW_Y,
+) = range(CONSTANTS := 20)  # fmt: skip
 """Of an element, and of the node at its lower left. The first four weigh the two diagonals in a gradient."""
 PRESSURE, DIFFERENCE, TANGENTIAL, TWIST_X, TWIST_Y = range(STRESSES := 5)
 """The mean stress in the plane, compression positive; (xx - yy) / 2; xy; and the two hourglass forces."""
+VISCOUS, KEPT = STRESSES, STRESSES + 3
+"""The viscous parts of the first three follow, and are kept up where a packet is RELAXING."""
 STIFFNESS, SHARE, SPRING_DIFFERENCE, SPRING_TANGENTIAL = range(SPRING_FIELDS := 4)
-SOLID, SKEWED, HYSTERETIC, ELASTIC_VISCOSITY = 1, 2, 4, 8
-"""What a packet of elements holds, and whether its viscosity acts on the elastic stress rate."""
+SOLID, SKEWED, HYSTERETIC, ELASTIC_VISCOSITY, RELAXING = 1, 2, 4, 8, 16
+"""What a packet of elements holds, and how its viscosity acts."""
 HOURGLASS_CAP = 0.03
 """Of the element's strength, so that the hourglass force cannot hold a slip."""
 BLOCK = 16
@@ -140,12 +142,19 @@ def _strain(packets: Packets, step: Singles, first: int, last: int) -> None:
 
 
 @kernel(inline="always")
-def _settled(packets: Packets, packet: int, slot: int, field: int, now: Lanes, viscous: Lanes) -> Lanes:
+def _settled(
+    packets: Packets, packet: int, kind: int, slot: int, field: int, now: Lanes, viscous: Lanes
+) -> Lanes:
     """Keep a stress, and pass it on with its viscous part. Gives the work of both, by the trapezoid rule."""
     was, strain = load(packets.stresses, (packet, field)), load(packets.passing, (slot, field))
     store(packets.stresses, (packet, field), now)
+    before = viscous
+    if kind & RELAXING:
+        before = load(packets.stresses, (packet, VISCOUS + field))
+        viscous = viscous + load(packets.constants, (packet, MEMORY)) * before
+        store(packets.stresses, (packet, VISCOUS + field), viscous)
     store(packets.passing, (slot, field), now + viscous)
-    return (0.5 * (was + now) + viscous) * strain
+    return 0.5 * ((was + before) + (now + viscous)) * strain
 
 
 @kernel(inline="always")
@@ -192,9 +201,9 @@ def _stress(packets: Packets, first: int, last: int) -> Lanes:
             gain_t = t - load(stresses, (packet, TANGENTIAL))
         viscosity, cap = load(constants, (packet, VISCOSITY)), HOURGLASS_CAP * strength
         work = work + (
-            _settled(packets, packet, slot, PRESSURE, p, viscosity * gain_p)
-            + _settled(packets, packet, slot, DIFFERENCE, s, viscosity * gain_s)
-            + _settled(packets, packet, slot, TANGENTIAL, t, viscosity * gain_t)
+            _settled(packets, packet, kind, slot, PRESSURE, p, viscosity * gain_p)
+            + _settled(packets, packet, kind, slot, DIFFERENCE, s, viscosity * gain_s)
+            + _settled(packets, packet, kind, slot, TANGENTIAL, t, viscosity * gain_t)
             + 0.5
             * (_twisted(packets, packet, slot, TWIST_X, cap) + _twisted(packets, packet, slot, TWIST_Y, cap))
         )

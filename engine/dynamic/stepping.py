@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..jit import kernel
-from ..lanes import Singles
+from ..lanes import WIDTH, Singles
 from ..units import Floats
-from .soil import Packets, sweep
+from .soil import VISCOUS, Packets, sweep
 
 Places = NDArray[np.uint32]
 
@@ -63,7 +63,7 @@ class Sides(NamedTuple):
     cells: Places
     """(cell, 3): a free-field element's place among the stresses, and the two side nodes that it loads."""
     faces: Floats
-    """(cell, 4): the force for a unit stress, the viscosity, and the last step's two forces."""
+    """The force on each of those nodes for a unit stress."""
     nodes: Places
     """(node, xy, 2): each degree of freedom, and the free field's beside it."""
     values: Floats
@@ -174,18 +174,18 @@ def _tie(ties: Ties, step: Singles, horizontal: int) -> tuple[float, float]:
 
 
 @kernel(inline="always")
-def _bound(sides: Sides, stresses: Singles, step: Singles, moved: Singles, lanes: int) -> tuple[float, float]:
+def _bound(sides: Sides, stresses: Singles, step: Singles, moved: Singles) -> tuple[float, float]:
     """Gives the same two as `_tie`."""
     faces, values, work, momentum = sides.faces, sides.values, 0.0, 0.0
     for cell in range(faces.shape[0]):
         place, low, high = sides.cells[cell, 0], sides.cells[cell, 1], sides.cells[cell, 2]
-        normal = faces[cell, 0] * (stresses[place + np.uint32(lanes)] - stresses[place])
-        along = faces[cell, 0] * stresses[place + np.uint32(2 * lanes)]
-        for axis, now in ((0, normal), (1, along)):
-            traction = now + faces[cell, 1] * (now - faces[cell, 2 + axis])
-            faces[cell, 2 + axis] = now
-            values[low, axis, 4] += traction
-            values[high, axis, 4] += traction
+        viscous = place + np.uint32(VISCOUS * WIDTH)
+        pressure = stresses[place] + stresses[viscous]
+        difference = stresses[place + np.uint32(WIDTH)] + stresses[viscous + np.uint32(WIDTH)]
+        along = stresses[place + np.uint32(2 * WIDTH)] + stresses[viscous + np.uint32(2 * WIDTH)]
+        for end in (low, high):
+            values[end, 0, 4] += faces[cell] * (difference - pressure)
+            values[end, 1, 4] += faces[cell] * along
     for node in range(values.shape[0]):
         for axis in range(2):
             own, beside = sides.nodes[node, axis, 0], sides.nodes[node, axis, 1]
@@ -221,7 +221,7 @@ def advance(
         soil, moving = sweep(packets, step, moved, force, shaking[now])
         built, swaying = _structures(machine.structures, step, moved, force, shaking[now], scratch)
         below, lifted = _tie(machine.ties, step, nodes)
-        beside, pushed = _bound(machine.sides, stresses, step, moved, packets.stresses.shape[2])
+        beside, pushed = _bound(machine.sides, stresses, step, moved)
         momentum = moving + swaying + (lifted + pushed) * time_step**2
         energy[ABSORBED] += joined + soil + built
         energy[SUPPLIED] += below + beside - 0.5 * shaking[now] * (energy[MOMENTUM] + momentum)

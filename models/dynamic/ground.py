@@ -24,7 +24,7 @@ from ..site.layers import curve_of
 
 UNDRAINED_POISSON_RATIO = 0.45
 DAMPING = Parameter(
-    "damping",
+    "default_damping",
     "1",
     "damping ratio of the layers that have no damping, Rayleigh factors or curve of their own",
     default=0.02,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 _Place = tuple[slice, ...]
 _Arrays = dict[str, NDArray[Any]]
+_MODELS: "WeakKeyDictionary[Solver, dict[str, Model]]" = WeakKeyDictionary()
+_MOST_KEPT = 8
 
 
 def each_case(arrays: Mapping[str, NDArray[Any]], rank: int) -> Iterator[tuple[_Place, dict[str, Any]]]:
@@ -35,7 +38,7 @@ def each_case(arrays: Mapping[str, NDArray[Any]], rank: int) -> Iterator[tuple[_
         yield place, {name: part_of(values, place)[(0,) * rank] for name, values in arrays.items()}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Solver:
     """The steps' functions, for one study."""
 
@@ -47,9 +50,16 @@ class Solver:
     """The names of each step's outputs."""
 
     def model(self, case: Mapping[str, Any]) -> "Model":
+        """The last few are kept, since a wall meets one record after another."""
         from ...engine.dynamic.model import Model
 
-        return Model(self.works.build(case), self.mesh)
+        key = repr([np.asarray(case[name]).tolist() for name in self.works.inputs])
+        kept = _MODELS.setdefault(self, {})
+        if (model := kept.get(key)) is None:
+            if len(kept) >= _MOST_KEPT:
+                kept.clear()
+            model = kept[key] = Model(self.works.build(case), self.mesh)
+        return model
 
     def build(self, **keys: Any) -> _Arrays:
         """The first step. A state that does not fit its axis is left out, and is computed again."""
