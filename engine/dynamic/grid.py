@@ -40,6 +40,8 @@ class Grid:
     """Those that the surface has made smaller."""
     twins: tuple[Indices, ...]
     """Groups of nodes that are one."""
+    floor: Indices
+    """The nodes on the base: the first row, and any that have collapsed onto it."""
     sheet_columns: tuple[int, ...]
     """The column on the left of each sheet."""
     toe_row: int
@@ -111,7 +113,8 @@ def make_grid(works: Works, mesh: str = "medium") -> Grid:
     solid &= ~body
     columns, level = np.arange(len(x)), np.where(top > 0, surface.max(axis=0), y[0])
     moved = (rows > top) | ((rows == top) & (np.abs(level - y[top]) > 1e-6 * size))
-    points[top, columns, 1] = level
+    along = [np.interp(at, y, column) for at, column in zip(level, points[..., 0].T, strict=True)]
+    points[top, columns] = np.column_stack([along, level])
     points = points[np.minimum(rows, top), columns]
     cut = solid & (np.roll(moved, -1, 0) | np.roll(moved, (-1, -1), (0, 1)))
 
@@ -122,7 +125,9 @@ def make_grid(works: Works, mesh: str = "medium") -> Grid:
     sheets = tuple(int(np.abs(x - sheet.x).argmin()) for sheet in works.sheets)
     for column, end in ((0, len(y)), (len(x) - 2, len(y)), *((each, toe_row) for each in sheets)):
         twins += [number[row, column : column + 2] for row in range(1, end) if used[row, column]]
-    return Grid(points, solid, body, cut, tuple(twins), sheets, toe_row, size)
+    floor = np.unique(np.concatenate([number[0], *(each for each in twins if each[0] < len(x))]))
+    twins = [each for each in twins if each[0] >= len(x)]
+    return Grid(points, solid, body, cut, tuple(twins), floor, sheets, toe_row, size)
 
 
 def _velocities(site: Site) -> Floats:
@@ -223,8 +228,12 @@ def _surface(works: Works, points: Floats, x: Floats, steps: list[Floats]) -> Fl
         start, end = line[:, 0].min() - tiny, line[:, 0].max() + tiny
         high[:, :column], high[0, column] = np.minimum(high[:, :column], start), start
         low[:, column + 1 :], low[1, column] = np.maximum(low[:, column + 1 :], end), end
-    level, y = height(works.surface, np.clip(x, low, high)), points[:, 0, 1]
-    for _ in range(3 if works.faces else 0):
-        at = points[np.abs(level[..., None] - y).argmin(axis=-1), np.arange(len(x)), 0]
-        level = height(works.surface, np.clip(at, low, high))
-    return level
+    if not works.faces:
+        return height(works.surface, np.clip(x, low, high))
+    # A leaning column ends where it first comes out of the ground.
+    y = points[:, 0, 1]
+    cover = height(works.surface, np.clip(points[..., 0].T, low[..., None], high[..., None])) - y
+    row = np.maximum((cover < 1e-9 * works.height).argmax(axis=-1), 1)
+    below, above = (np.take_along_axis(cover, each[..., None], -1)[..., 0] for each in (row - 1, row))
+    share = np.maximum(below, 0) / np.maximum(below - above, 1e-9 * works.height)
+    return np.asarray(y[row - 1] + share * (y[row] - y[row - 1]))

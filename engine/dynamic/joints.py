@@ -117,7 +117,7 @@ def tie_table(frame: Frame, mass: Floats, time_step: float, shaken: bool) -> Tie
         groups.append((ends[mass[ends] > 0], 0.0, 0.0))
     elif base:
         # Its last node stands for the rock, even where no soil is on it.
-        floor, x = np.union1d(np.flatnonzero(mass[: grid.stride]), [grid.stride - 1]), grid.points[0, :, 0]
+        floor, x = np.union1d(grid.floor[mass[grid.floor] > 0], [grid.stride - 1]), grid.points[0, :, 0]
         width = np.diff(x)[(grid.solid | grid.body)[0, :-1]].sum()
         half = base.unit_weight / GRAVITY * base.shear_velocity * width * time_step / mass[floor].sum() / 2
         groups += [(floor, 1 / (1 + half), -half / (1 + half)), (count + floor, 0.0, 0.0)]

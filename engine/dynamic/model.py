@@ -165,7 +165,7 @@ class Model:
         volume, surcharge = self.grid.area * stage.present, self._surcharge(stage) * (stage.share == 1)
         mass = self.lumped(cells.density * volume) + surcharge / GRAVITY
         inertia = np.where(mass > 0, mass, np.inf)
-        inertia[: self.grid.stride] = np.inf
+        inertia[self.grid.floor] = np.inf
         mobility = dt**2 / (np.where(mass > 0, mass, np.inf) if shaken and self.works.site.base else inertia)
         packets = self._packets(stage, state, mass, viscosity == "initial")
         packets.constants[:, soil.MOBILITY] = mobility.reshape(-1, WIDTH)

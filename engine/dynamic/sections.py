@@ -108,7 +108,8 @@ def block_works(
     bottoms = map(level, -site.ground.bottoms)
     terrain = terrain_of(site.ground, height, bottoms, (front, behind), front_and_share(shape, top)[1])
     edges = [np.array(edge) for edge in pairwise(np.vstack([shape, shape[0]]))]
-    leaning = [edge[edge[:, 1].argsort()] for edge in edges if np.abs(np.diff(edge, axis=0)).min() > 1e-9]
+    upright = [edge[edge[:, 1].argsort()] for edge in edges if np.ptp(edge[:, 1]) > 1e-9]
+    leaning = [edge for edge in upright if np.ptp(edge[:, 0]) > 1e-9]
     tops = {tuple(face[1]) for face in leaning}
     verticals = np.unique([x for x, y in shape if (x, y) not in tops])
     step = min(x for x, y in shape if y > -1e-9) if not leaning else float(shape[0, 0])
@@ -125,7 +126,7 @@ def block_works(
         crest=(0.0, 0.0),
         levels=(*np.unique(shape[:, 1]), -bed, surface[-1, 1]),
         verticals=tuple(verticals),
-        faces=tuple(leaning),
+        faces=tuple(upright if leaning else ()),
         block=replace(block, outline=shape, stem=block.stem and (block.stem[0] - height, block.stem[1])),
     )
 

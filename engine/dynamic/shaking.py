@@ -80,7 +80,7 @@ def at_steps(acceleration: Floats, time_step: float, step: float) -> Floats:
 def released(model: Model, state: State, viscosity: str = "tangent") -> Machine:
     """Ready to be shaken: the boundaries that held the works at rest are replaced by their reactions."""
     machine, count = model.machine(model.stages[-1], state, viscosity), model.frame.nodes
-    base = np.arange(model.grid.stride)
+    base = model.grid.floor
     held = np.concatenate([base, count + base, machine.sides.nodes[..., 0].ravel()])
     # The first call also shows the sides what stresses the free field starts from.
     out_of_balance(model, machine)
