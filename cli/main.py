@@ -12,6 +12,7 @@ import typer
 from ..engine.compiler.notice import announced
 from ..engine.errors import InputError, QuakewallWarning, RunError
 from ..engine.version import VERSION
+from .calibrate import calibrate
 from .chart import chart
 from .check import check
 from .clusters import with_cluster
@@ -46,6 +47,7 @@ COMMANDS = (
     hazard,
     regional,
     compare,
+    calibrate,
     chart,
     export,
     trace,

@@ -118,6 +118,8 @@ def summary(
             tables.print_distribution(dataset, result, console)
         if not variable and not statistics.displacement_variables(dataset):
             tables.print_contents(dataset, console, units)
+        if not (variable or by or over or selection or quantiles or convergence or unweighted):
+            tables.print_best_answer(dataset, dict(zip(names, results, strict=True)), console, units)
 
 
 def print_summary(dataset: xr.Dataset, units: str | None = None) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,26 @@ import pandas as pd
 import xarray as xr
 from rich.console import Console
 
+from ..engine.errors import InputError
 from ..results.presentation import detail_variables, model_notes, model_warnings
 from ..results.statistics import displacement_variables, summarize
+from ..results.statistics.calibration import corrected, paired
 from ..results.statistics.cases.failures import require_complete
-from ..results.statistics.cases.selection import RANDOM_DIMENSIONS, choose_variable, field_variables
+from ..results.statistics.cases.selection import (
+    RANDOM_DIMENSIONS,
+    choose_variable,
+    field_variables,
+    permanent_displacements,
+)
 from ..results.statistics.estimators.lognormal import FIT_OUTCOMES
-from ..results.tables.cells import frame_of
+from ..results.tables.cells import frame_of, place_words, printable
+from ..results.tables.headline import (
+    best_displacement,
+    error_note,
+    key_figures,
+    most_severe,
+    wants_calibration,
+)
 from ..results.tables.summary import (
     default_variables,
     failure_notes,
@@ -24,12 +39,14 @@ from ..results.tables.summary import (
     simulation_note,
     spread,
     summary_frames,
+    thinned,
 )
 from ..results.units import in_units
 from .printing import print_table
 
 _DIGITS = 3
 _CLOSING_ROWS = 16
+_MOST_LIMITS = 3
 
 
 def print_closing_summary(dataset: xr.Dataset, console: Console, units: str | None = None) -> None:
@@ -38,6 +55,7 @@ def print_closing_summary(dataset: xr.Dataset, console: Console, units: str | No
     print_heading(dataset, console)
     for note in (*model_notes(dataset), *model_warnings(dataset)):
         console.print(note)
+    found = {}
     for name in default_variables(dataset):
         data = choose_variable(dataset, name, reduced=True)
         kept = {str(key): size for key, size in data.sizes.items() if key not in RANDOM_DIMENSIONS}
@@ -47,12 +65,54 @@ def print_closing_summary(dataset: xr.Dataset, console: Console, units: str | No
         whole = summarize(dataset, name, over=everything, quantiles=(), scatter=False) if shown else result
         for dimension in shown.keys() - dataset.coords.keys():
             result[dimension] = shown[dimension]
+        found[name] = result
         print_distribution(dataset, result.drop_vars("standard_deviation"), console, whole=whole)
         if shown:
             rows, total = result["cases"].size, math.prod(kept.values())
             console.print(f"{rows} of {total:,} rows are shown; `quakewall summary` prints them all.")
     if not displacement_variables(dataset):
         print_contents(dataset, console, units)
+    print_best_answer(dataset, found, console, units)
+
+
+def print_best_answer(
+    dataset: xr.Dataset, summaries: Mapping[str, xr.Dataset], console: Console, units: str | None
+) -> None:
+    """The line to remember, from these summaries or a calibration. Several quick methods have no best."""
+    permanent = permanent_displacements(dataset)
+    best = best_displacement(dataset)
+    if best and wants_calibration(dataset, best):
+        try:
+            pairs = paired(dataset)
+        except InputError as error:
+            console.print(f"\nThere is no calibrated answer. {error}")
+            best = best_displacement(dataset.drop_vars(best))
+        else:
+            kept = {
+                str(dim): size for dim, size in dataset[best].sizes.items() if dim not in RANDOM_DIMENSIONS
+            }
+            result = corrected(pairs, thinned(pairs.results, kept, _CLOSING_ROWS))
+            print_answer(dataset, in_units(result, units), console)
+            return
+    if (name := best or (permanent[0] if len(permanent) == 1 else "")) in summaries:
+        print_answer(dataset, summaries[name], console)
+
+
+def print_answer(dataset: xr.Dataset, result: xr.Dataset, console: Console) -> None:
+    """The most severe row of a summary or a calibration, in the digits that it can bear."""
+    place = most_severe(result)
+    figures = [
+        f"{label} {value}" + f" ({limits})" * bool(limits)
+        for label, value, limits in key_figures(result.isel(place), _MOST_LIMITS)
+    ]
+    source = result.attrs["variable"]
+    if reference := result.attrs.get("reference"):
+        source = f"{source} calibrated to {reference}"
+    if (rows := result["cases"].size) > 1:
+        source += f", at {printable(place_words(result, place))}, the most severe of {rows} rows"
+    console.print()
+    console.print(f"Answer by {source}: {', '.join(figures)}.", style="bold")
+    console.print(error_note(dataset, result))
 
 
 def print_heading(dataset: xr.Dataset, console: Console) -> None:
@@ -105,18 +165,19 @@ def csv_frame(result: xr.Dataset) -> pd.DataFrame:
         if last is None:
             columns[str(name)] = values
             continue
-        stem = {"reason": "no_answer", "quantile": "quantile", "limit": "exceedance"}[last]
-        side = next((end for end in ("_low", "_high") if str(name).endswith(end)), "")
+        own = {"reason": "no_answer", "quantile": "quantiles", "limit": "exceedance"}[last]
+        lead, _, side = str(name).partition(own)
+        stem = lead + own.removesuffix("s")
         for label in result[last].to_numpy().tolist():
             columns[f"{stem}_{label}{side}"] = values.sel({last: label}, drop=True)
     frame = frame_of(xr.Dataset(columns))[0]
     if "fit_status" in frame:
         frame["fit_status"] = [FIT_OUTCOMES[number] for number in frame["fit_status"]]
-    if "quantiles" in result:
+    if "quantiles" in result and "relative_error" in result["quantiles"].attrs:
         frame["quantile_relative_error"] = result["quantiles"].attrs["relative_error"]
     frame = frame.reset_index(drop=not result["cases"].dims)
     frame.insert(0, "variable", result.attrs["variable"], allow_duplicates=True)
-    frame.insert(1, "units", result["mean"].attrs["units"], allow_duplicates=True)
+    frame.insert(1, "units", result["mean" if "mean" in result else "quantiles"].units, allow_duplicates=True)
     return frame
 
 
@@ -125,12 +186,17 @@ def _readable_frame(result: xr.Dataset) -> tuple[pd.DataFrame, dict[str, str]]:
     frame, sides, units = summary_frames(result)
     if not sides:
         return frame, units
+    return interleaved({"estimate": frame, **sides}, result["cases"].ndim > 0), units
+
+
+def interleaved(frames: Mapping[str, pd.DataFrame], labelled: bool) -> pd.DataFrame:
+    """Each row of the first frame, followed by the same row of the others, with each frame's name."""
+    first = next(iter(frames.values()))
     parts = [
-        part.astype(object).reindex(columns=frame.columns, fill_value="") for part in (frame, *sides.values())
+        part.astype(object)
+        .reindex(columns=first.columns, fill_value="")
+        .assign(**{" ": name})
+        .set_index(" ", append=labelled)
+        for name, part in frames.items()
     ]
-    labelled = result["cases"].ndim > 0
-    parts = [
-        part.assign(**{" ": side}).set_index(" ", append=labelled)
-        for part, side in zip(parts, ("estimate", *sides), strict=True)
-    ]
-    return pd.concat(parts).iloc[np.arange(3 * len(frame)).reshape(3, -1).T.ravel()], units
+    return pd.concat(parts).iloc[np.arange(len(parts) * len(first)).reshape(len(parts), -1).T.ravel()]

@@ -170,6 +170,24 @@ class Accessor:
         methods = _listed(method) or comparison.other_methods(part, reference)
         return _joined([statistics.compare(part, each, reference, **keys) for each in methods])
 
+    def calibrate(
+        self,
+        variable: str | None = None,
+        *,
+        reference: str | None = None,
+        at: At = None,
+        quantiles: ArrayLike = QUANTILES,
+        limits: ArrayLike = (),
+        confidence: float = 0.95,
+        unweighted: bool = False,
+        seed: int = 0,
+        units: Units = None,
+    ) -> xr.Dataset:
+        """A quick method's quantiles and exceedance probabilities, corrected by the reference's few cases."""
+        keys: dict[str, Any] = {"reference": reference, "at": at, "quantiles": quantiles, "limits": limits}
+        keys |= {"confidence": confidence, "weighted": not unweighted, "seed": seed}
+        return in_units(statistics.calibrate(self._results, variable, **keys), units)
+
     def chart(
         self,
         method: str | None = None,

@@ -13,7 +13,8 @@ from ..plots import plot_chart, plot_quantiles
 from ..presentation import model_notes
 from ..statistics import summarize
 from ..statistics.cases.records import record_events
-from ..tables.cells import quantile_name
+from ..tables.calibration import calibration_frames, calibration_heading, calibration_notes
+from ..tables.headline import best_displacement, error_note, key_figures, most_severe, wants_calibration
 from ..tables.summary import (
     default_variables,
     simulation_note,
@@ -21,9 +22,9 @@ from ..tables.summary import (
 from .distributions import exceedance_tables
 from .failures import Tally
 from .figures import figure
-from .page import Block, Cell, Figure, KeyFigures, Notice, Text
+from .page import Block, Cell, Figure, KeyFigures, Notice, Table, Text
 from .subject import CONFIDENCE, MOST_ROWS, Subject, place_words, thinned
-from .tables import counted, number, span, summary_table, unit
+from .tables import counted, frame_table, shown_note, summary_table
 
 _BOTH_TAILS = (0.05, 0.5, 0.95)
 _MOST_LEADS = 3
@@ -66,21 +67,12 @@ def blocks(subject: Subject) -> Iterator[Block]:
     summaries = [
         subject.summary(name) if subject.permanent else _plain_summary(subject, name) for name in names
     ]
-    for summary in summaries:
+    leading = _best(subject, summaries)
+    for summary in leading or summaries:
         if summary.attrs["variable"] in subject.displacements or not summary["cases"].ndim:
             yield _key_figures(subject, summary)
-    if subject.permanent and any(each.attrs["over"] for each in summaries):
-        allowed_for = any(key.endswith(".model_error") for key in subject.keys)
-        yield Text(
-            "The step from the median to the 95 % value is the scatter among the cases: one in twenty "
-            "exceeds that value. The 95 % confidence limits, given five earthquakes or more, say how well "
-            "this study fixes each number. "
-            f"Neither covers the error of the mechanical model{' beyond its model_error' * allowed_for}."
-        )
-    elif subject.permanent:
-        yield Text(
-            "Nothing is sampled or pooled, so there is no scatter. The method's own error is not included."
-        )
+    if subject.permanent:
+        yield Text(_meaning(subject, leading or summaries, best=bool(leading)))
     if not subject.permanent and set(names) & set(subject.displacements):
         yield Text(
             "Each case here is the value of a published formula, such as its median. The formula's own "
@@ -90,6 +82,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield Text(" ".join(remarks))
     if not names:
         yield Text("This study computes nothing beyond its inputs.")
+    if subject.calibration is not None:
+        yield from _calibration_tables(subject, subject.calibration)
     for summary in summaries:
         yield from _figure(subject, summary)
         name, intervals = summary.attrs["variable"], ["--intervals"] * bool(summary.attrs["over"])
@@ -97,6 +91,49 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield summary_table(subject, summary, subject.summary_command(name) if subject.permanent else plain)
         if subject.permanent and subject.asked_limits and summary.attrs["over"]:
             yield from exceedance_tables(subject, name)
+
+
+def _best(subject: Subject, summaries: Sequence[xr.Dataset]) -> list[xr.Dataset]:
+    """The one answer that outranks the others, if any does."""
+    if subject.calibration is not None:
+        return [subject.calibration]
+    whole = subject.whole.drop_vars(
+        [name for name in subject.permanent if wants_calibration(subject.whole, name)]
+    )
+    return [each for each in summaries if each.attrs["variable"] == best_displacement(whole)]
+
+
+def _meaning(subject: Subject, leading: Sequence[xr.Dataset], *, best: bool) -> str:
+    allowed_for = " beyond its model_error" * any(key.endswith(".model_error") for key in subject.keys)
+    error = error_note(subject.whole, leading[0])
+    if not any(each.attrs["over"] for each in leading):
+        return f"Nothing is sampled or pooled{', so there is no scatter' * (not best)}. {error}"
+    return (
+        "The step from the median to the 95 % value is the scatter among the cases: one in twenty "
+        "exceeds that value. The 95 % confidence limits, given five earthquakes or more, say how well "
+        "this study fixes each number. "
+    ) + (error if best else f"Neither covers the error of the mechanical model{allowed_for}.")
+
+
+def _calibration_tables(subject: Subject, result: xr.Dataset) -> Iterator[Table]:
+    frames, units = calibration_frames(result)
+    total = math.prod(subject.swept(result.attrs["reference"]).values())
+    options = ("-v", result.attrs["variable"], "--limits", ",".join(map(str, subject.limits)))
+    notes = [*calibration_notes(result), *shown_note(result["cases"].size, total)]
+    for caption, prefix in (
+        (calibration_heading(result), ""),
+        ("The same, with the budget's limits", "budget "),
+    ):
+        sides = {side: frames[prefix + side] for side in ("low", "high")}
+        more = {} if prefix else {"notes": notes}
+        yield frame_table(
+            f"{caption}.",
+            frames["corrected"],
+            units,
+            sides,
+            command=subject.command("calibrate", *options),
+            **more,
+        )
 
 
 def _leads(subject: Subject) -> list[str]:
@@ -128,45 +165,23 @@ def _plain_summary(subject: Subject, name: str) -> xr.Dataset:
 def _key_figures(subject: Subject, summary: xr.Dataset) -> KeyFigures:
     """The row with the largest 95 % value."""
     name, rows = summary.attrs["variable"], summary["cases"]
-    ranks = (
-        np.nan_to_num(each.to_numpy().ravel(), nan=-1)
-        for each in (summary["mean"], summary["quantiles"][..., -1])
-    )
-    place = dict(zip(rows.dims, np.unravel_index(np.lexsort(tuple(ranks))[-1], rows.shape), strict=True))
-    row, units = summary.isel(place), unit(summary["mean"].attrs["units"])
-
-    def cell(statistic: str, units: str, **at: int) -> Cell:
-        value = row[statistic].isel(at).item()
-        limits = [row[key].isel(at).item() for key in (f"{statistic}_low", f"{statistic}_high") if key in row]
-        text = (
-            "no answer"
-            if math.isnan(value)
-            else ("toppled" if row["no_answer"].sel(reason="toppled") else "unstable")
-            if math.isinf(value)
-            else f"{number(value)} {units}"
-        )
-        return Cell(text.strip(), f"confidence limits {span(*limits)}" if limits and span(*limits) else "")
-
-    levels = summary["quantile"].to_numpy()
+    place = most_severe(summary)
+    row, calibrated = summary.isel(place), "reference" in summary.attrs
+    name = summary.attrs["reference"] if calibrated else name
+    shown = key_figures(row, _MOST_LINES * bool(subject.asked_limits), rounded=name in subject.displacements)
     figures = [
-        (quantile_name(level).replace("%", " % value"), cell("quantiles", units, quantile=i))
-        for i, level in enumerate(levels)
+        (label, Cell(value, f"confidence limits {limits}" * bool(limits))) for label, value, limits in shown
     ]
-    if not summary.attrs["over"]:
-        figures = [("value", figures[0][1])]
-    elif subject.asked_limits and "limit" in summary.dims:
-        limits = enumerate(summary["limit"].to_numpy()[:_MOST_LINES])
-        figures += [
-            (f"probability above {limit:g} {units}", cell("exceedance", "", limit=i)) for i, limit in limits
-        ]
-    words = [place_words(summary, {dim: int(i) for dim, i in place.items()})] if place else []
+    words = [place_words(summary, place)] if place else []
     if rows.size > 1:
         total = math.prod(subject.swept(name).values())
         words.append(
             f"the most severe of {rows.size} combinations" + f" shown, of {total:,}" * (rows.size < total)
         )
     lost = int(row["no_answer"].sum())
-    if summary.attrs["over"]:
+    if calibrated:
+        words.append(calibration_heading(row))
+    elif summary.attrs["over"]:
         words.append(counted(row["cases"].item(), "case") + f", {lost:,} with no answer" * bool(lost))
     meaning = subject.meaning(name)
     return KeyFigures(meaning[:1].upper() + meaning[1:], "; ".join(words), figures)

@@ -3,6 +3,7 @@
 import json
 import math
 import shlex
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import PurePosixPath
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...engine.errors import InputError, QuakewallWarning
 from ...engine.motions.record import Record
 from ...studies.declarations import Model
 from ...studies.plan.reduction import GROUP
@@ -18,6 +20,7 @@ from ...studies.presentation import Presentation, ReportPart
 from ..keys import stored_keys, stored_tables
 from ..presentation import formula_variables, known_models, models_of
 from ..statistics import HazardCurve, displacement_variables, summarize
+from ..statistics.calibration import corrected, paired
 from ..statistics.cases.selection import (
     RANDOM_DIMENSIONS,
     choose_variable,
@@ -26,7 +29,9 @@ from ..statistics.cases.selection import (
     position,
 )
 from ..store import store_of
-from ..tables.summary import spread
+from ..tables.cells import place_words as place_words
+from ..tables.headline import best_displacement, wants_calibration
+from ..tables.summary import thinned as thinned
 from ..units import in_units
 from .page import Block
 
@@ -62,7 +67,8 @@ class Subject:
             name: np.arange(whole.sizes[name]) for name in at if name in whole.sizes.keys() - whole.coords
         }
         chosen = {name: [position(whole, name, text)] for name, text in self.at.items()}
-        self.results = whole.assign_coords(unlabelled).isel(chosen)
+        self._part = lambda results: results.assign_coords(unlabelled).isel(chosen)
+        self.results: xr.Dataset = self._part(whole)
         self.name = str(whole.attrs.get("name") or "Results")
         self.tables = stored_tables(whole)
         self._models = models_of(whole)
@@ -150,7 +156,25 @@ class Subject:
 
     @cached_property
     def permanent(self) -> list[str]:
-        return permanent_displacements(self.results)
+        """The best first. One that a budget thinned comes last, since no drawn case need have it."""
+        return sorted(
+            permanent_displacements(self.results),
+            key=lambda name: (wants_calibration(self.whole, name), name != best_displacement(self.whole)),
+        )
+
+    @cached_property
+    def calibration(self) -> xr.Dataset | None:
+        """The reference's distribution, if a budget thinned it. A warning says why it cannot be had."""
+        name = best_displacement(self.whole)
+        if not (name and wants_calibration(self.whole, name)):
+            return None
+        try:
+            pairs = paired(self.whole)
+        except InputError as error:
+            warnings.warn(f"There is no calibrated answer. {error}", QuakewallWarning, stacklevel=2)
+            return None
+        rows = thinned(self._part(pairs.results), self.swept(name), MOST_ROWS, self.largest(pairs.variable))
+        return self.shown(corrected(pairs, rows, limits=self.limits, confidence=CONFIDENCE))
 
     def swept(self, name: str) -> dict[str, int]:
         """The sizes of the dimensions that give a variable's summary its rows."""
@@ -206,7 +230,7 @@ class Subject:
         place = {dim: self.label(dim) for dim in at} | self.at
         store = PurePosixPath(str(self.whole.encoding["source"]).replace("\\", "/").partition("?")[0]).name
         chosen = (part for dim, value in place.items() for part in ("--at", f"{dim}={value}"))
-        if self.units != "m" and verb in ("summary", "fragility", "hazard"):
+        if self.units != "m" and verb in ("summary", "calibrate", "fragility", "hazard"):
             options = (*options, "--units", self.units)
         return shlex.join(["quakewall", verb, store, *options, *chosen])
 
@@ -252,30 +276,3 @@ class Subject:
         """The samples of one of the results' records, unscaled."""
         start = position(self.whole, "record", self.at["record"]) if "record" in self.at else 0
         return next(store_of(self.whole).records(slice(start + number, start + number + 1)))
-
-
-def thinned(
-    results: xr.Dataset, sizes: Mapping[str, int], rows: int, kept: Mapping[str, int] | None = None
-) -> xr.Dataset:
-    """The results at up to `rows` combinations, evenly spread but for the positions in `kept`."""
-    shown = {dim: list(positions) for dim, positions in spread(sizes, rows).items()}
-    for dim in reversed(list(sizes)):  # Even two values of each may be too many.
-        if math.prod(len(shown.get(each, range(size))) for each, size in sizes.items()) > rows:
-            shown[dim] = [sizes[dim] // 2]
-    for dim, at in (kept or {}).items():
-        if dim in shown:
-            shown[dim][int(np.abs(np.subtract(shown[dim], at)).argmin())] = at
-    unlabelled = {dim: np.arange(sizes[dim]) for dim in sizes if dim not in results.coords}
-    return results.assign_coords(unlabelled).isel(shown)
-
-
-def place_words(results: xr.Dataset, place: Mapping[Any, int]) -> str:
-    """One value of each of some dimensions, with its unit."""
-
-    def words(dim: str) -> str:
-        label = results[dim][place[dim]]
-        value, units = label.item(), label.attrs.get("units", "1")
-        text = f"{value:.6g}" if isinstance(value, float) else str(value)
-        return f"{dim} = {text}" + ("" if units in ("", "1", "unknown") else f" {units}")
-
-    return ", ".join(map(words, place))

@@ -1,5 +1,6 @@
 """Statistics of a study's results, read chunk by chunk so that a store may be larger than memory."""
 
+from .calibration import calibrate
 from .cases.selection import displacement_variables
 from .chart import design_chart
 from .comparison import compare
@@ -12,6 +13,7 @@ from .trends import input_trends
 
 __all__ = [
     "HazardCurve",
+    "calibrate",
     "compare",
     "convergence",
     "design_chart",

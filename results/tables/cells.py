@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -67,3 +68,15 @@ def shortened(text: str, longest: int) -> str:
 
 def quantile_name(level: float) -> str:
     return "median" if level == 0.5 else f"{100 * level:.10g}%"
+
+
+def place_words(results: xr.Dataset, place: Mapping[Any, int]) -> str:
+    """One value of each of some dimensions, with its unit."""
+
+    def words(dim: str) -> str:
+        label = results[dim][place[dim]]
+        value, units = label.item(), label.attrs.get("units", "1")
+        text = f"{value:.6g}" if isinstance(value, float) else str(value)
+        return f"{dim} = {text}" + ("" if units in ("", "1", "unknown") else f" {units}")
+
+    return ", ".join(map(words, place))

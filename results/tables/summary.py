@@ -49,9 +49,13 @@ def summary_frames(result: xr.Dataset) -> tuple[pd.DataFrame, dict[str, pd.DataF
         counts["cases"] = result["cases"]
     if result["no_answer"].any():
         counts["no answer"] = result["no_answer"].sum("reason")
-    frame, units = frame_of(xr.Dataset(counts | dict(_columns(result, ""))))
+    frame, units = frame_of(xr.Dataset(counts | dict(statistic_columns(result, ""))))
     sides = ("low", "high") if "confidence" in result.attrs else ()
-    return frame, {side: frame_of(xr.Dataset(dict(_columns(result, f"_{side}"))))[0] for side in sides}, units
+    return (
+        frame,
+        {side: frame_of(xr.Dataset(dict(statistic_columns(result, f"_{side}"))))[0] for side in sides},
+        units,
+    )
 
 
 def range_frame(dataset: xr.Dataset, names: Iterable[str], units: str | None = None) -> pd.DataFrame:
@@ -92,7 +96,8 @@ def default_variables(dataset: xr.Dataset) -> list[str]:
     ]
 
 
-def _columns(result: xr.Dataset, suffix: str) -> Iterator[tuple[str, xr.DataArray]]:
+def statistic_columns(result: xr.Dataset, suffix: str) -> Iterator[tuple[str, xr.DataArray]]:
+    """The heading and the values of each statistic, or of those of its limits that end in `suffix`."""
     order = ["zero_share", "mean", "standard_deviation", "quantiles", "maximum", "exceedance"]
     for name in [*order, *(name for name in _HEADINGS if name not in order)]:
         if name + suffix not in result or (name == "maximum" and "log_sigma" in result.attrs):
@@ -202,3 +207,18 @@ def spread(sizes: Mapping[str, int], rows: int) -> dict[str, Any]:
         for name, size in sizes.items()
         if counts[name] < size
     }
+
+
+def thinned(
+    results: xr.Dataset, sizes: Mapping[str, int], rows: int, kept: Mapping[str, int] | None = None
+) -> xr.Dataset:
+    """The results at up to `rows` combinations, evenly spread but for the positions in `kept`."""
+    shown = {dim: list(positions) for dim, positions in spread(sizes, rows).items()}
+    for dim in reversed(list(sizes)):  # Even two values of each may be too many.
+        if math.prod(len(shown.get(each, range(size))) for each, size in sizes.items()) > rows:
+            shown[dim] = [sizes[dim] // 2]
+    for dim, at in (kept or {}).items():
+        if dim in shown:
+            shown[dim][int(np.abs(np.subtract(shown[dim], at)).argmin())] = at
+    unlabelled = {dim: np.arange(sizes[dim]) for dim in sizes if dim not in results.coords}
+    return results.assign_coords(unlabelled).isel(shown)

@@ -14,6 +14,7 @@ import xarray as xr
 
 import quakewall
 from quakewall.results.report import write_report
+from quakewall.results.tables.headline import rough_value
 from tests.browser import chromium
 from tests.results.report.reading import number, read
 from tests.samples import short_records, write_at2
@@ -76,8 +77,8 @@ def test_it_leads_with_the_most_severe_row(made):
     assert next(made.page.all("section")).attributes["id"] == "answer"
     worst = made.page.table("newmark_displacement")[-1] | made.page.table("exceeds a limit")[-1]
     median, _, tail, chance = (each.value for each in made.page.all("dd"))
-    assert (median, tail) == (f"{worst['median'].value} m", f"{worst['95%'].value} m")
-    assert chance == worst["P(>0.03 m)"].value
+    assert (median, tail) == tuple(rough_value(float(worst[name].value), "m") for name in ("median", "95%"))
+    assert chance == rough_value(float(worst["P(>0.03 m)"].value), "")
 
 
 def test_failed_cases_and_warnings_are_counted_at_the_top_and_at_the_end(made):
