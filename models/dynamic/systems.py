@@ -65,8 +65,7 @@ def works_inputs(context: Context, table: str, systems: Sequence[str] = SYSTEMS)
     if name == "slope":
         return _slope_inputs(context, table)
     # A system's own steps derive the keys that are not given. Those may fail, or be slow, on their own.
-    given = {*system.forms, *(key.name for key in system.model.parameters if key.default is not None)}
-    keys = [key for key in WALL_KEYS[name] if key in given and key in context.available]
+    keys = [key for key in WALL_KEYS[name] if key in context.given]
     if name == "pushover_wall" and "ground" not in context.tables:
         return _pushover_inputs(context, keys)
     site = site_inputs(

@@ -162,8 +162,7 @@ def _steps(context: Context) -> list[Step]:
             )
         ]
     # The section's own step derives the keys that are not given, and may fail with the quick method.
-    given = {*system.forms, *own, *(key.name for key in system.model.parameters if key.default is not None)}
-    keys = [name for name in WALL_KEYS[model] if name in given and name in context.available]
+    keys = [name for name in WALL_KEYS[model] if name in context.given]
     plain = {*soil.layers[0], *soil.whole} <= _DRY_SAND and not {"backfill_slope", "vertical_ratio"} & {*keys}
     if model == "cantilever_wall" and plain and not soil.described:
         inputs = [*_REQUIRED, *(key for key in _OPTIONAL if key in context.available)]
