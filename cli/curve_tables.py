@@ -31,20 +31,29 @@ def print_curves(
 ) -> None:
     """Compute a result for each variable of a store, and print the named columns as tables, or all as CSV."""
     dataset = open_selection(store, at)
-    names = split_items(variables) or displacement_variables(dataset)
-    if not names:
-        raise InputError("These results have no displacement. Add an analysis such as [analysis.newmark].")
+    names = chosen_variables(dataset, variables)
     with output_console(output) as console:
         results = [in_units(compute(dataset, variable=name), units) for name in names]
         if wants_csv(csv, output):
-            frames = [_csv_frame(result, with_curves=len(tables) > 1) for result in results]
-            print_csv(pd.concat(frames, ignore_index=True), console)
+            print_csv_curves(results, console, with_curves=len(tables) > 1)
             return
         print_heading(dataset, console)
         if at:
             console.print(f"At {', '.join(at)}")
         for result in results:
             _print_result(result, tables, console)
+
+
+def chosen_variables(dataset: xr.Dataset, variables: Texts) -> list[str]:
+    names = split_items(variables) or displacement_variables(dataset)
+    if not names:
+        raise InputError("These results have no displacement. Add an analysis such as [analysis.newmark].")
+    return names
+
+
+def print_csv_curves(results: Sequence[xr.Dataset], console: Console, *, with_curves: bool = False) -> None:
+    frames = [_csv_frame(result, with_curves=with_curves) for result in results]
+    print_csv(pd.concat(frames, ignore_index=True), console)
 
 
 def _print_result(result: xr.Dataset, tables: Sequence[Sequence[str]], console: Console) -> None:
@@ -76,6 +85,6 @@ def _csv_frame(result: xr.Dataset, *, with_curves: bool) -> pd.DataFrame:
         "limit_units": result["limit"].attrs["units"],
         "intensity_measure": facts["intensity_measure"],
         "intensity_units": result["median"].attrs["units"],
-        **{name: facts[name] for name in ("period", "years", "confidence") if name in facts},
+        **{name: facts[name] for name in ("period", "component", "years", "confidence") if name in facts},
     }
     return pd.concat([pd.DataFrame(labels, index=frame.index), frame], axis=1)

@@ -24,6 +24,12 @@ Variables = Annotated[Texts, repeated("--variable -v", "NAME", "By default every
 Period = Annotated[float | None, typer.Option(metavar="SECONDS", help="Of a spectral intensity measure.")]
 Over = Annotated[Texts, repeated("--over", "DIMS", "Pooled; by default record,polarity,sample and scaling.")]
 Confidence = Annotated[float, typer.Option(metavar="FRACTION", help="Of the confidence limits.")]
+Component = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="geometric_mean or rotd50 of each recording's two components; or single."
+    ),
+]
 
 _INTENSITY = typer.Option(
     "--intensity", "-i", metavar="NAME", help="pga, pgv, spectral_acceleration, a catalog column, ..."
@@ -36,6 +42,7 @@ def fragility(
     limits: Limits,
     intensity: Annotated[str, _INTENSITY] = "pga",
     period: Period = None,
+    component: Component = None,
     levels: Annotated[Texts, _LEVELS] = None,
     curves: Annotated[bool, typer.Option("--curves", help="Also give the whole curves and bands.")] = False,
     variable: Variables = None,
@@ -56,6 +63,7 @@ def fragility(
         "limits": split_items(limits),
         "intensity": intensity,
         "period": period,
+        "component": component,
         "levels": parse_numbers("--levels", levels) if levels else None,
         "over": split_items(over) or None,
         "confidence": confidence,

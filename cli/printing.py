@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _GAP = 2
 _UNBROKEN_HEADING = 14
+_LAID_OUT = 200
 _UNLIMITED = 100_000
 """The width of a file or a pipe."""
 
@@ -101,7 +102,7 @@ def print_table(
     for number, page in enumerate(pages):
         if number:
             console.print()
-        console.print(_rich_table([*labels, *page]), crop=False)
+        _print_page([*labels, *page], console)
 
 
 class _Column:
@@ -122,6 +123,23 @@ class _Column:
         self.unit = "" if unit in ("", "1") else f"({printable(unit)})"
 
 
+def _print_page(columns: list[_Column], console: Console) -> None:
+    """Rich is slow to lay out cells, so it gets only the top of a long table."""
+    console.print(_rich_table(columns), crop=False)
+    if len(columns[0].cells) > _LAID_OUT:
+        padded = (
+            [
+                cell.ljust(each.width + len(cell) - cell_len(cell))
+                if each.is_text
+                else cell.rjust(each.width)
+                for cell in each.cells[_LAID_OUT:]
+            ]
+            for each in columns
+        )
+        text = "".join((" " * _GAP).join(row) + "\n" for row in zip(*padded, strict=True))
+        console.print(Segments([Segment(text)]), crop=False, end="")
+
+
 def _rich_table(columns: list[_Column]) -> Table:
     # The width is given so that rich never squeezes a column, even on a terminal too narrow for one table.
     width = sum(column.width + _GAP for column in columns) - _GAP
@@ -132,7 +150,7 @@ def _rich_table(columns: list[_Column]) -> Table:
         table.add_column(
             heading, justify="left" if column.is_text else "right", overflow="fold", width=column.width
         )
-    for row in zip(*(column.cells for column in columns), strict=True):
+    for row in zip(*(column.cells[:_LAID_OUT] for column in columns), strict=True):
         table.add_row(*map(Text, row))
     return table
 

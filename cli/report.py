@@ -9,13 +9,15 @@ from typing import Annotated
 import typer
 
 from .clusters import stopping
-from .options import LIMITS, At, Store, Texts, Units, parse_selection, repeated, split_items
+from .fragility import Component
+from .hazard import Key, ReturnPeriods, Site
+from .options import LIMITS, At, Store, Texts, Units, parse_numbers, parse_selection, repeated, split_items
 
 _OUTPUT = typer.Option(
     "--output", "-o", metavar="FILE", help="Default: the store's name, ending in .html.", show_default=False
 )
 _LIMITS = repeated("--limits -l", "VALUES", f"Allowed displacements. {LIMITS}")
-_HAZARD = typer.Option(metavar="CURVE", help="The site's hazard curve, as for `hazard`.", show_default=False)
+_HAZARD = typer.Option(metavar="CURVES", help="As for `hazard`. Many sites give a map.", show_default=False)
 _SENSITIVITY = typer.Option("--sensitivity", help="Add Sobol indices, which takes further runs of the study.")
 
 
@@ -28,17 +30,21 @@ def report(
     years: Annotated[
         float, typer.Option("--years", metavar="YEARS", help="The lifetime, for --hazard.")
     ] = 50.0,
+    site: Site = None,
+    return_periods: ReturnPeriods = None,
+    key: Key = None,
+    component: Component = None,
     sensitivity: Annotated[bool, _SENSITIVITY] = False,
     units: Units = None,
 ) -> None:
     """Write a study's results, inputs and methods as one HTML file that opens offline."""
     from ..results.report.writing import checked_path, default_path, write_report
-    from ..results.statistics import read_hazard_curve
+    from ..results.statistics.sites.reading import read_hazard
     from ..results.store import open_results
 
     results, selection = open_results(store), parse_selection(at)
     path = checked_path(output or default_path(store))
-    curve = None if hazard is None else read_hazard_curve(hazard)
+    curve = None if hazard is None else read_hazard(hazard, site=site)
     indices = []
     if sensitivity:
         from ..reruns.sensitivity import displacement_indices
@@ -54,5 +60,8 @@ def report(
         years=years,
         sensitivity=indices,
         units=units,
+        return_periods=parse_numbers("--return-periods", return_periods),
+        key=key,
+        component=component,
     )
     print(f"Report: {path}")

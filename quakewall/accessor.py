@@ -16,9 +16,10 @@ from .results import plots, statistics
 from .results.export import export_part
 from .results.plots.rescaling import show_in
 from .results.presentation import known_models, model_notes, model_warnings, models_of
-from .results.statistics import HazardCurve, comparison
+from .results.statistics import HazardCurve, HazardModel, comparison
 from .results.statistics.cases.records import GroupBy
 from .results.statistics.cases.selection import select
+from .results.statistics.sites.reading import read_hazard
 from .results.statistics.summary import QUANTILES
 from .results.tables.summary import default_variables
 from .results.units import checked_units, in_units
@@ -89,6 +90,7 @@ class Accessor:
         *,
         intensity: str = "pga",
         period: float | None = None,
+        component: str | None = None,
         levels: ArrayLike | None = None,
         variable: Names = None,
         over: Names = None,
@@ -99,6 +101,7 @@ class Accessor:
     ) -> xr.Dataset:
         """The probability of exceeding each limit, against the intensity of shaking."""
         keys: dict[str, Any] = {"intensity": intensity, "period": period, "levels": levels, "over": over}
+        keys["component"] = component
         compute = partial(
             statistics.fragility, limits=limits, confidence=confidence, weighted=not unweighted, **keys
         )
@@ -106,13 +109,17 @@ class Accessor:
 
     def hazard(
         self,
-        curve: HazardCurve | PathLike,
-        limits: ArrayLike,
+        curve: HazardCurve | HazardModel | PathLike,
+        limits: ArrayLike = (),
         *,
+        return_periods: ArrayLike = (),
+        key: str | None = None,
         years: float = 50.0,
         intensity: str | None = None,
         period: float | None = None,
+        component: str | None = None,
         investigation_time: float | None = None,
+        rates: bool = False,
         site: str | None = None,
         variable: Names = None,
         over: Names = None,
@@ -121,10 +128,16 @@ class Accessor:
         unweighted: bool = False,
         units: Units = None,
     ) -> xr.Dataset:
-        """The annual rate and the lifetime probability of exceeding each limit at a site."""
-        if not isinstance(curve, HazardCurve):
-            curve = statistics.read_hazard_curve(curve, investigation_time=investigation_time, site=site)
-        keys: dict[str, Any] = {"years": years, "intensity": intensity, "period": period, "over": over}
+        """How often each limit is exceeded at each site, or what holds at `return_periods`."""
+        keys: dict[str, Any] = {"intensity": intensity, "period": period}
+        curve = _hazard(curve, site, investigation_time=investigation_time, rates=rates, **keys)
+        keys |= {
+            "years": years,
+            "over": over,
+            "return_periods": return_periods,
+            "key": key,
+            "component": component,
+        }
         keys |= {"curve": curve, "limits": limits, "confidence": confidence, "weighted": not unweighted}
         return self._of_each(partial(statistics.displacement_hazard, **keys), variable, at, units)
 
@@ -132,6 +145,9 @@ class Accessor:
         self,
         *,
         by: GroupBy = None,
+        zones: PathLike | None = None,
+        zone_field: str | None = None,
+        place: str = "station",
         group: At = None,
         at: At = None,
         quantiles: ArrayLike = (0.16, 0.5, 0.84),
@@ -141,10 +157,12 @@ class Accessor:
     ) -> xr.Dataset:
         """The cyclic demand spectrum of the records. `save` writes it for another study to name."""
         from .models.spectra.regional import regional_spectrum, save_regional_spectrum
+        from .results.maps.zones import read_zones
 
         groupings = by if isinstance(by, Mapping) else dict.fromkeys(_listed(by))
         by = {**dict.fromkeys(group or ()), **groupings}
         keys: dict[str, Any] = {"quantiles": quantiles, "confidence": confidence, "weighted": not unweighted}
+        keys |= {"zones": zones and read_zones(zones, zone_field), "place": place}
         spectrum = _part(regional_spectrum(_part(self._results, at), by=by, **keys), group)
         if save:
             save_regional_spectrum(spectrum, save)
@@ -269,8 +287,12 @@ class Accessor:
         *,
         limits: ArrayLike = (),
         at: At = None,
-        hazard: HazardCurve | PathLike | None = None,
+        hazard: HazardCurve | HazardModel | PathLike | None = None,
         years: float = 50.0,
+        site: str | None = None,
+        return_periods: ArrayLike = (),
+        key: str | None = None,
+        component: str | None = None,
         sensitivity: bool = False,
         units: Units = None,
     ) -> Path:
@@ -281,11 +303,16 @@ class Accessor:
 
         whole = whole_results(self._results)
         path = checked_path(output or default_path(str(whole.encoding["source"])))
-        if hazard is not None and not isinstance(hazard, HazardCurve):
-            hazard = statistics.read_hazard_curve(hazard)
+        keys: dict[str, Any] = {
+            "years": years,
+            "return_periods": return_periods,
+            "key": key,
+            "component": component,
+        }
+        hazard = None if hazard is None else _hazard(hazard, site)
         indices = displacement_indices(whole, at or {}) if sensitivity else []
         write_report(
-            whole, path, at=at, limits=limits, hazard=hazard, years=years, sensitivity=indices, units=units
+            whole, path, at=at, limits=limits, hazard=hazard, sensitivity=indices, units=units, **keys
         )
         return path
 
@@ -340,6 +367,7 @@ class Plots:
             "chart": Plot(plots.plot_chart, of("chart")),
             "fragility": Plot(plots.plot_fragility, of("fragility")),
             "hazard": Plot(plots.plot_hazard, of("hazard")),
+            "map": Plot(plots.plot_map, of("hazard")),
             "trends": Plot(plots.plot_trends, of("trends")),
             "sobol": Plot(plots.plot_sobol, of("sensitivity")),
             "history": Plot(plots.plot_history, of("trace")),
@@ -391,6 +419,14 @@ class Plots:
 
 def _hint(name: str, holder: object) -> str:
     return "" if name.startswith("_") else f" {suggest(name, dir(holder))}"
+
+
+def _hazard(
+    given: HazardCurve | HazardModel | PathLike, site: str | None, **keys: Any
+) -> HazardCurve | HazardModel:
+    if isinstance(given, HazardModel) and site is not None:
+        return given.curve(site)
+    return given if isinstance(given, HazardCurve | HazardModel) else read_hazard(given, site=site, **keys)
 
 
 def _listed(names: Any) -> list[str]:

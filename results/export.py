@@ -79,6 +79,16 @@ def write_table(dataset: xr.Dataset, path: Path, *, bare_names: bool = False) ->
     _save_csv({str(name): dataset[name].variable for name in [*sizes, *dataset]}, sizes, path, bare_names)
 
 
+def write_columns(
+    columns: Mapping[str, xr.Variable], sizes: dict[str, int], target: Path | TextIO, *, bare_names: bool
+) -> None:
+    """Write CSV with a row for each combination of these dimensions, to a file or a stream."""
+    if isinstance(target, Path):
+        _save_csv(columns, sizes, target, bare_names)
+    else:
+        _write_csv(columns, sizes, target, bare_names)
+
+
 def _save_csv(columns: Mapping[str, xr.Variable], sizes: dict[str, int], path: Path, bare: bool) -> None:
     with replacing(path) as draft, draft.open("w", encoding=_encoding(columns), newline="") as file:
         _write_csv(columns, sizes, file, bare)
@@ -215,6 +225,8 @@ def _cells(piece: xr.Variable) -> NDArray[Any]:
     values = piece.to_numpy().ravel()
     if _is_text(piece):
         cells = np.array([csv_cell(str(value)) for value in values], dtype=object)
+    elif values.dtype == np.float64:  # Python finds the digits sooner than NumPy.
+        cells = np.array(list(map(repr, values.tolist())), dtype=object)
     else:
         cells = values.astype(str).astype(object)
     if values.dtype.kind == "f":

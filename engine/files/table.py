@@ -3,7 +3,7 @@
 import re
 import unicodedata
 import warnings
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -43,7 +43,7 @@ class Table:
         self,
         path: Path,
         cells: dict[str, list[str]],
-        lines: list[int],
+        lines: Sequence[int],
         decimal_mark: str,
         titles: dict[str, str] | None = None,
         units: Mapping[str, str] | None = None,
@@ -53,18 +53,21 @@ class Table:
         self.columns = tuple(cells)
         self.titles = titles or {name: name for name in cells}
         """Each column's heading as it was typed."""
+        self.lines = lines
+        """Each row's line in the file."""
+        self.above: list[list[str]] = []
+        """The cells of the titles and comments over the header."""
         self._units = units or {}
         self._measured = measured or {}
         self._cells = cells
-        self._lines = lines
         self._decimal_mark = decimal_mark
 
     def __len__(self) -> int:
-        return len(self._lines)
+        return len(self.lines)
 
     def place(self, row: int) -> str:
         """The file and line of a row, to begin a message with."""
-        return f"{self.path}, line {self._lines[row]}"
+        return f"{self.path}, line {self.lines[row]}"
 
     def text(self, name: str) -> list[str]:
         """A column as it was typed, without padding."""
@@ -166,9 +169,15 @@ def read_table(
     further such names, each with the unit that `numbers` is to convert it to. Those columns may state a unit
     in their heading, in a row under it, or in their cells.
     """
+    return parse_table(read_bytes(path), path, expect=expect, measured=measured)
+
+
+def parse_table(
+    data: bytes, path: PathLike, *, expect: Iterable[str] = (), measured: Mapping[str, str] | None = None
+) -> Table:
+    """`read_table` of a file's content."""
     with_unit = {squeezed(name): name for name in measured or ()}
     expected = {squeezed(name): name for name in expect} | with_unit
-    data = read_bytes(path)
     if is_workbook(data):
         separator, rows = "", _choose_sheet(read_sheets(data, str(path)), expected)
     else:
@@ -211,7 +220,9 @@ def read_table(
     # Semicolons are the sign of a locale in which 1.234 may be more than a thousand.
     decimal_mark = "" if separator == ";" else "."
     typed = dict(zip(names, titles, strict=True))
-    return Table(Path(path), cells, [line for line, _ in body], decimal_mark, typed, units, measured)
+    table = Table(Path(path), cells, [line for line, _ in body], decimal_mark, typed, units, measured)
+    table.above = [cells for _, cells in rows[:header]]
+    return table
 
 
 def name_and_unit(title: str, measured: Mapping[str, str]) -> tuple[str, str]:
@@ -224,6 +235,7 @@ def _name(title: str) -> str:
     """A column's name. Numbers that differ only by a minus, as 1e-3 and 1e+3 do, keep distinct ones."""
     if title == "#":
         return "number"
+    title = re.sub(r"(?<=\d[eE])-(?=\d+$)", " minus ", title)
     return column_name(re.sub("[-\u2212\u2013]", " minus ", title) if is_number(title) else title)
 
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...results.plots.maps import plot_zones
 from ...results.plots.style import (
     axis_label,
     figure_of,
@@ -50,6 +52,8 @@ def plot_regional_spectrum(spectrum: xr.Dataset, axes: Axes | None = None, *, le
     counts = f"{records:,} record{'s' * (records != 1)} of {events:,} earthquake{'s' * (events != 1)}"
     if simulated := spectrum["simulated_records"].item():
         counts += f", {simulated:,} simulated"
+    if "zone_status" in spectrum and spectrum["zone_status"].item():
+        counts += ": too few"
     axes.set_title("\n".join([*groups, counts]), fontsize="medium")
     finish(axes, "threshold" if legend else None)
     return axes
@@ -71,4 +75,15 @@ def regional_figure(spectrum: xr.Dataset) -> Figure:
         f"{100 * spectrum.attrs['confidence']:g} % bands of up to three lines.",
         fontsize="small",
     )
+    return figure
+
+
+def zone_figure(spectrum: xr.Dataset, shapes: Mapping[str, Any]) -> Figure:
+    """A map of the mean at one period and threshold."""
+    mean, status = (require_only(spectrum[name], ["zone"]) for name in ("mean", "zone_status"))
+    [axes] = panels(1, spectrum.attrs["name"])
+    plot_zones(mean.rename("equivalent number of cycles"), shapes, axes, hatched=status.to_numpy() == 1)
+    point = ", ".join(f"{name} {value_label(mean[name])}" for name in ("period", "threshold"))
+    figure = figure_of(axes)
+    figure.supxlabel(f"Mean at {point}. Hatched: too few earthquakes. Grey: no record.", fontsize="small")
     return figure

@@ -4,6 +4,8 @@ import hashlib
 import itertools
 import json
 import re
+import warnings
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +13,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from ...engine.errors import InputError
+from ...engine.errors import InputError, QuakewallWarning
 from ...engine.files.text import PathLike
 from ...engine.version import VERSION
+from ...results.maps.zones import Zones, read_zones
 from ...results.statistics.cases.records import GroupBy, record_groupings
 from ...results.statistics.cases.streaming import Block, Cases, Region
 from ...results.statistics.estimators.intervals import event_clusters
 from ...results.statistics.estimators.resampling import FEWEST_CLUSTERS, Resampler
 from ...results.statistics.summary import summarize
+from ...studies.records.suite import listed
 from .cyclic_table import FORMAT_VERSION
 
 _Array = NDArray[np.float64]
@@ -37,15 +41,30 @@ def regional_spectrum(
     confidence: float = 0.95,
     weighted: bool = True,
     seed: int = 0,
+    zones: Zones | PathLike | None = None,
+    place: str = "station",
 ) -> xr.Dataset:
     """The equivalent number of cycles of a study's records, against `period` and `threshold`.
 
     It has `mean` with its confidence band (`mean_low`, `mean_high`), `cov`, `quantiles` and `no_answer`; and
     for each group its `records`, `events`, `simulated_records` and `records_checksum`. The band resamples
     earthquakes, and is NaN with under five. The arguments are those of `summarize`.
+
+    `zones` is a file of polygons. Each is a group along `zone`, of the records whose `place`, `"station"` or
+    `"event"`, lies in it. `zone_status` says where fewer than five earthquakes support the spectrum.
     """
     resampler = Resampler(confidence, seed)
     dataset = _with_plain_names(dataset)
+    if zones is not None:
+        holding = (zones if isinstance(zones, Zones) else read_zones(zones)).members(dataset, place)
+        rows = [np.flatnonzero(each) for each in holding.values()]
+        # A record stands once for each zone that it lies in.
+        names = np.repeat(np.array(list(holding), dtype=object), list(map(len, rows)))
+        dataset = dataset.isel(record=np.concatenate(rows)).assign_coords(zone=("record", names))
+        by = {
+            "zone": None,
+            **(by if isinstance(by, Mapping) else dict.fromkeys([by] if isinstance(by, str) else by or ())),
+        }
     result = summarize(dataset, _CYCLES, over="record", by=by, quantiles=quantiles, weighted=weighted)
     cases = Cases.of(dataset, _CYCLES, "record", weighted=weighted)
     groupings = record_groupings(dataset, by)
@@ -63,8 +82,8 @@ def regional_spectrum(
             continue
         members = cases.of_records(chosen)
         for tile in members.tiles(64 * max(members.events.size, 2048)):
-            place: tuple[int | slice, ...] = (slice(None), *group, *tile.values())
-            margins[place] = _mean_margins(members, tile, resampler).reshape(margins[place].shape)
+            at: tuple[int | slice, ...] = (slice(None), *group, *tile.values())
+            margins[at] = _mean_margins(members, tile, resampler).reshape(margins[at].shape)
         if "simulated" in dataset.variables:
             simulated[group] = np.count_nonzero(dataset["simulated"].to_numpy()[chosen] == 1)
         if known:
@@ -92,7 +111,35 @@ def regional_spectrum(
         "confidence": confidence,
         "seed": seed,
     }
-    return result.drop_vars("zero_share").transpose(*groups, *_KEYS, ..., missing_dims="ignore")
+    result = result.drop_vars("zero_share").transpose(*groups, *_KEYS, ..., missing_dims="ignore")
+    return result if zones is None else _in_zones(result, list(holding)).assign_attrs(place=place)
+
+
+def _in_zones(spectrum: xr.Dataset, zones: list[str]) -> xr.Dataset:
+    """With every zone, in the order of its file, and how well each is supported."""
+    blanks = {
+        name: "" if each.dtype == object else 0 for name, each in spectrum.items() if each.dtype.kind != "f"
+    }
+    spectrum = spectrum.reindex(zone=np.array(zones, dtype=object), fill_value=blanks)
+    events = spectrum["events"]
+    flags = {"units": "1", "flag_values": [0, 1, 2], "flag_meanings": "ok too_few_earthquakes no_records"}
+    status = (events < FEWEST_CLUSTERS).astype(np.int8) + (events == 0)
+    return spectrum.assign(zone_status=(events.dims, status.data, flags))
+
+
+def zone_notes(spectrum: xr.Dataset) -> Iterator[str]:
+    """Where too few earthquakes support a spectrum."""
+    if "zone_status" not in spectrum:
+        return
+    status = spectrum["zone_status"].min(set(spectrum["zone_status"].dims) - {"zone"}).to_numpy().ravel()
+    names = spectrum["zone"].to_numpy().ravel()
+    if few := names[status == 1].tolist():
+        yield (
+            f"Fewer than {FEWEST_CLUSTERS} earthquakes support the spectrum of {listed(few, 12)}: it "
+            "describes those earthquakes, and not the zone. Add records, or join zones."
+        )
+    if empty := names[status == 2].tolist():
+        yield f"No record, and so no spectrum: {listed(empty, 12)}."
 
 
 def _with_plain_names(dataset: xr.Dataset) -> xr.Dataset:
@@ -142,6 +189,8 @@ def _mean_margins(cases: Cases, tile: Region, resampler: Resampler) -> _Array:
 def save_regional_spectrum(spectrum: xr.Dataset, path: PathLike) -> None:
     """Write one group of a `regional_spectrum` as the CSV file that `[analysis.capacity_spectrum]` reads."""
     spectrum = _single(spectrum)
+    for note in zone_notes(spectrum):
+        warnings.warn(f"{path}: {note}", QuakewallWarning, stacklevel=2)
     groups = [f"{name} = {spectrum[name].item()}" for name in json.loads(spectrum.attrs["groups"])]
     records, simulated = int(spectrum["records"]), int(spectrum["simulated_records"])
     facts: dict[str, Any] = {

@@ -3,6 +3,7 @@
 from .chart import chart_figure, plot_chart
 from .distribution import plot_convergence, plot_exceedance, plot_quantiles
 from .fragility import plot_fragility, plot_hazard
+from .maps import plot_map
 from .sensitivity import plot_sobol, plot_trends
 from .spectra import plot_match, plot_spectra
 from .style import save_figure
@@ -17,6 +18,7 @@ __all__ = [
     "plot_hazard",
     "plot_history",
     "plot_hysteresis",
+    "plot_map",
     "plot_match",
     "plot_quantiles",
     "plot_sobol",

@@ -104,7 +104,7 @@ def provenance_blocks(subject: Subject) -> Iterator[Block]:
         )
     rows = [[Cell(name, of), Cell(_sha256(text.encode()))] for name, (text, of) in wholes.items()]
     if subject.hazard:
-        points = np.r_[subject.hazard.levels, subject.hazard.rates].astype("<f8")
+        points = np.r_[subject.hazard.levels.ravel(), subject.hazard.rates.ravel()].astype("<f8")
         rows.append(
             [Cell("hazard curve", "its levels, then its rates, as doubles"), Cell(_sha256(points.tobytes()))]
         )

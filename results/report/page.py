@@ -1,8 +1,11 @@
 """What a page is made of. Everything is plain text that the template escapes, except a figure's drawing."""
 
+import base64
+import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from importlib import resources
 from typing import Any, ClassVar, NamedTuple
 
 import jinja2
@@ -71,7 +74,16 @@ class Figure:
     drawing: Markup
 
 
-Block = Text | Heading | KeyFigures | Table | Figure
+@dataclass(frozen=True)
+class Map:
+    """A page has at most one. It brings the page's only script, which draws `data`."""
+
+    kind: ClassVar[str] = "map"
+    caption: str
+    data: Mapping[str, Any]
+
+
+Block = Text | Heading | KeyFigures | Table | Figure | Map
 
 
 @dataclass(frozen=True)
@@ -98,7 +110,19 @@ def render(*, title: str, scope: str, notices: Sequence[Notice], sections: Seque
     )
     environment.filters["anchor"] = lambda words: words.lower().replace(" ", "-")
     template = environment.get_template("report.html")
-    return template.render(title=title, scope=scope, notices=notices, sections=sections, version=VERSION)
+    script, digest = Markup(), ""
+    if any(isinstance(block, Map) for section in sections for block in section.blocks):
+        script = Markup((resources.files(__package__) / "templates" / "map.js").read_text("utf-8"))
+        digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return template.render(
+        title=title,
+        scope=scope,
+        notices=notices,
+        sections=sections,
+        version=VERSION,
+        script=script,
+        digest=digest,
+    )
 
 
 def _readable(value: Any) -> Any:

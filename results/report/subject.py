@@ -19,7 +19,7 @@ from ...studies.plan.reduction import GROUP
 from ...studies.presentation import Presentation, ReportPart
 from ..keys import stored_keys, stored_tables
 from ..presentation import formula_variables, known_models, models_of
-from ..statistics import HazardCurve, displacement_variables, summarize
+from ..statistics import HazardCurve, HazardModel, displacement_variables, summarize
 from ..statistics.calibration import corrected, paired
 from ..statistics.cases.selection import (
     RANDOM_DIMENSIONS,
@@ -55,12 +55,13 @@ class Subject:
         whole: xr.Dataset,
         at: Mapping[str, object],
         limits: Sequence[Any],
-        hazard: HazardCurve | None,
+        hazard: HazardCurve | HazardModel | None,
         years: float,
         sobol: Sequence[xr.Dataset],
         units: str = "m",
+        hazard_options: Mapping[str, Any] | None = None,
     ) -> None:
-        self.units = units
+        self.units, self.hazard_options = units, dict(hazard_options or {})
         self.whole, self.hazard, self.years, self.sobol = whole, hazard, years, sobol
         self.at = {name: str(value) for name, value in at.items()}
         unlabelled = {

@@ -15,7 +15,7 @@ from ...studies.registry import SHARED_TABLES
 from ..export import replacing
 from ..presentation import model_warnings
 from ..replay import Stored, whole_results
-from ..statistics import HazardCurve
+from ..statistics import HazardCurve, HazardModel
 from ..units import checked_units
 from . import answer, audit, distributions, failures, inputs, records, risk, sensitivity, system
 from .figures import drawing_style
@@ -30,10 +30,13 @@ def write_report(
     *,
     at: Mapping[str, object] | None = None,
     limits: ArrayLike = (),
-    hazard: HazardCurve | None = None,
+    hazard: HazardCurve | HazardModel | None = None,
     years: float = 50.0,
     sensitivity: Sequence[xr.Dataset] = (),
     units: str | None = None,
+    return_periods: ArrayLike = (),
+    key: str | None = None,
+    component: str | None = None,
 ) -> None:
     """Write the report of a finished study. An existing file is replaced once the new one is whole.
 
@@ -43,16 +46,26 @@ def write_report(
         at: One value for some dimensions, to report that part alone.
         limits: Displacements whose exceedance is wanted: in m, as "2 in", or PIANC degrees by name.
         hazard: The site's curve, for the annual rate and the lifetime probability of exceeding the limits.
+            A model of many sites gives a map.
         years: That lifetime.
         sensitivity: Results of `quakewall.sensitivity`, whose Sobol indices are to be shown.
         units: `"mm"`, `"cm"` or `"in"`, for the displacements among the results. The default is m.
+        return_periods: With `key` and `component`, as for `displacement_hazard`.
     """
+    periods = np.ravel(return_periods).tolist()
+    if hazard is None and (periods or key or component):
+        raise InputError(
+            "Return periods, a key and a component go with hazard curves. Give those with --hazard."
+        )
+    options = {"return_periods": periods, "key": key, "component": component}
     units = checked_units(units)
     with replacing(checked_path(path)) as draft:
         with warnings.catch_warnings(record=True) as caught, drawing_style(units):
             warnings.simplefilter("always", QuakewallWarning)
             given = np.asarray(limits, dtype=object).ravel().tolist()
-            subject = Subject(whole_results(results), at or {}, given, hazard, years, sensitivity, units)
+            subject = Subject(
+                whole_results(results), at or {}, given, hazard, years, sensitivity, units, options
+            )
             sections = list(_findings(subject))
         raised = {str(each.message): each.category for each in caught}
         doubts = [text for text, category in raised.items() if category is QuakewallWarning]

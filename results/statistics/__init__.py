@@ -8,11 +8,14 @@ from .fragility import fragility
 from .growth import convergence
 from .hazard import displacement_hazard
 from .hazard_curve import HazardCurve, read_hazard_curve
+from .sites.model import HazardModel
+from .sites.reading import read_hazard_model
 from .summary import summarize
 from .trends import input_trends
 
 __all__ = [
     "HazardCurve",
+    "HazardModel",
     "calibrate",
     "compare",
     "convergence",
@@ -22,5 +25,6 @@ __all__ = [
     "fragility",
     "input_trends",
     "read_hazard_curve",
+    "read_hazard_model",
     "summarize",
 ]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...engine.errors import InputError
 from ..units import units_of
+from .cases.components import checked_component, with_component
 from .cases.failures import REASONS
 from .cases.limits import as_stored, resolved_limits
 from .cases.outcomes import Intensities, Outcomes, at_period, spectrum_key
@@ -72,11 +73,14 @@ class Curves:
         over: str | Sequence[str] | None,
         confidence: float,
         weighted: bool,
+        *,
+        component: str | None = None,
     ) -> None:
         limits = resolved_limits(limits, dataset, variable)
         self.limits = _checked_request((), limits, False, confidence, seed=0).limits
+        self.component = checked_component(component)
         self.resampler = Resampler(confidence, seed=0)
-        self.dataset = dataset = at_period(dataset, intensity, period)
+        self.dataset = dataset = with_component(at_period(dataset, intensity, period), intensity, component)
         self.data, self.measure = (
             choose_variable(dataset, variable, reduced=True),
             choose_variable(dataset, intensity),
@@ -203,6 +207,8 @@ class Curves:
             "confidence": self.resampler.confidence,
         }
         result.attrs |= standing(self.dataset, str(data.name))
+        if self.component:
+            result.attrs["component"] = self.component
         if isinstance(cases, Tallies):
             result.attrs["kept"] = "statistics"
         period = self.dataset.variables.get(spectrum_key(self.dataset, "period"))
@@ -222,6 +228,7 @@ def fragility(
     over: str | Sequence[str] | None = None,
     confidence: float = 0.95,
     weighted: bool = True,
+    component: str | None = None,
 ) -> xr.Dataset:
     """Lognormal fragility curves by maximum likelihood, from stripes or from a cloud, in one pass.
 
@@ -239,8 +246,12 @@ def fragility(
         over: The dimensions to pool; by default record, polarity, sample and the records' scaling.
         confidence: Of the limits.
         weighted: Use the records' `weight`, if they have one.
+        component: `"geometric_mean"` or `"rotd50"` takes the intensity over both horizontal components of
+            each record's recording. By default, or with `"single"`, it is the record's own.
     """
-    curves = Curves(dataset, variable, limits, intensity, period, over, confidence, weighted)
+    curves = Curves(
+        dataset, variable, limits, intensity, period, over, confidence, weighted, component=component
+    )
     stripes = curves.intensities.levels
     if levels is None:
         levels = np.geomspace(stripes[0], stripes[-1], _POINTS if stripes.size > 1 else 1)

@@ -1,51 +1,51 @@
-"""Displacement hazard: how often a limit is exceeded at a site, from fragility and a hazard curve."""
+"""Displacement hazard: how often a limit is exceeded at each site, from fragility and hazard curves."""
 
+import copy
 import math
-import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from ...engine.errors import InputError, QuakewallWarning
-from .cases.outcomes import spectrum_key, spectrum_table
+from ...engine.errors import InputError, suggest
+from ..units import units_of
 from .estimators.probit import Fit
 from .fragility import Curve, Curves, Statistic
 from .hazard_curve import HazardCurve
+from .sites.agreement import agreed_component, agreed_measure, check_units_and_damping, warn_of_doubts
+from .sites.integral import Integral
+from .sites.inventory import case_places, hazard_at, ranked
+from .sites.inversion import BEYOND, LADDER, LINES_EACH, Found, Inversion
+from .sites.model import HazardModel, SiteCurve, as_model
+from .sites.rates import STATISTICS, site_rates
 
 _Array = NDArray[np.float64]
 
-_STEP = 0.005
-"""In the logarithm of the intensity. The midpoint rule then errs by less than one part in 10,000."""
-
-_STATISTICS = {
-    "annual_rate": Statistic("1/year", "mean rate at which a stable system exceeds", ("limit",), True),
-    "return_period": Statistic("year", "one over the annual rate", ("limit",), True),
-    "lifetime_probability": Statistic("1", "probability of exceeding in the lifetime", ("limit",), True),
-    "missed_below": Statistic(
-        "1", "likely rate from below the hazard curve, over the annual rate", ("limit",)
-    ),
-    "missed_above": Statistic(
-        "1", "most rate missed above the hazard curve, over the annual rate", ("limit",)
-    ),
-    "extrapolated_share": Statistic("1", "share of the rate from intensities not in the study", ("limit",)),
-}
-_WARNED_ABOVE = {"missed_below": 0.02, "missed_above": 0.02, "extrapolated_share": 0.1}
+_SIDES = {"": "", "_low": "lower confidence limit: ", "_high": "upper confidence limit: "}
+_LADDER_STEP = 0.025
+"""The ladder has many fits, so a cloud's log intensities are rounded to this. It adds 0.007 in quadrature."""
+_OUR_DIMENSIONS = ("site", "return_period")
 
 
 def displacement_hazard(
     dataset: xr.Dataset,
-    curve: HazardCurve,
+    curve: HazardCurve | HazardModel,
     variable: str | None = None,
     *,
-    limits: ArrayLike,
+    limits: ArrayLike = (),
     years: float = 50.0,
     intensity: str | None = None,
     period: float | None = None,
     over: str | Sequence[str] | None = None,
     confidence: float = 0.95,
     weighted: bool = True,
+    return_periods: ArrayLike = (),
+    key: str | None = None,
+    component: str | None = None,
 ) -> xr.Dataset:
     """The annual rate of exceeding each limit, and the probability of doing so in a lifetime of `years`.
 
@@ -53,137 +53,244 @@ def displacement_hazard(
     system exceeds at once, so the probability is u + (1 - u) (1 - exp(-rate years)). The confidence limits
     take the hazard curve as exact. It warns where the curve is too short or the fragility is extrapolated.
 
-    `intensity` and `period` are needed only where the curve does not name them. The other arguments, and the
-    fit in the result, are those of `fragility`.
+    A `HazardModel` adds the dimension `site`. If the cases have a `longitude` and a `latitude`, each takes
+    the hazard at its place instead, and they come in the order of their `rank`.
+
+    `return_periods` (years) give the `displacement` at each. With `key`, a swept one, they give instead
+    `required_<key>`: the value that keeps within each limit.
+
+    `intensity`, `period` and `component` are needed only where the curve does not name them. The other
+    arguments, and the fit in the result, are those of `fragility`.
     """
     if not 0 < years < math.inf:
         raise InputError(f"The lifetime is in years and above zero, such as 50, not {years:g}.")
-    intensity, period = _agreed_measure(dataset, curve, intensity, period)
-    curves = Curves(dataset, variable, limits, intensity, period, over, confidence, weighted)
-    _check_units_and_damping(curves, curve)
-    integral = _Integral(curve)
-
-    def measure(fitted: Curve) -> dict[str, ArrayLike]:
-        rates, shares = np.full(3, np.nan), dict.fromkeys(_WARNED_ABOVE, np.nan)
-        if fitted.probit.status == Fit.FITTED:
-            parts = integral.parts(fitted.probit.line[None])[0]
-            around = integral.parts(fitted.probit.outline()).sum(axis=1)
-            rates = np.array([parts.sum(), around.min(), around.max()])
-            shares = integral.doubts(fitted, parts)
-        with np.errstate(divide="ignore", over="ignore"):
-            periods = 1 / rates[[0, 2, 1]]
-        probability = fitted.with_unstable(-np.expm1(-rates * years))
-        return {"annual_rate": rates, "return_period": periods, "lifetime_probability": probability, **shares}
-
-    result = curves.tabulate(measure, _STATISTICS, {})
-    result.attrs |= {"years": float(years), "hazard_curve": curve.source}
-    _warn_of_doubts(result, curve, curves.units)
-    return result
-
-
-def _agreed_measure(
-    dataset: xr.Dataset, curve: HazardCurve, intensity: str | None, period: float | None
-) -> tuple[str, float | None]:
-    name = intensity or curve.intensity
-    if name is None:
+    periods, limited = _checked_periods(return_periods), bool(np.size(np.asarray(limits, dtype=object)))
+    if key and not (limited and periods.size):
         raise InputError(
-            f"{curve.source} does not name its intensity measure. Give one, as in --intensity pga."
+            f"The {key} needed is for a limit and a return period. Give --limits and --return-periods."
         )
-    if curve.intensity not in (None, name):
+    if not (limited or periods.size):
+        raise InputError("Give --limits, such as 0.05 for 5 cm, or --return-periods, such as 475.")
+    intensity, period = agreed_measure(dataset, curve, intensity, period)
+    keys = (intensity, period, over, confidence, weighted)
+    curves = Curves(
+        dataset, variable, limits if limited else 0, *keys, component=agreed_component(curve, component)
+    )
+    check_units_and_damping(curves, curve)
+    sites = _Sites.of(curves, curve)
+
+    fit = _fitted(curves if limited else _on_ladder(curves))
+    result = fit.drop_vars("curve") if limited else fit.drop_dims("limit")
+    if key:
+        result = result.assign(_required(fit, sites, key, periods, years, curves.units))
+    elif limited:
+        rates = _rates(fit, sites, years, curves.units, with_periods=not periods.size)
+        first = list(result.data_vars)[: list(result.data_vars).index("fit_status") + 1]
+        result = result[first].assign(rates).assign(result.data_vars).assign_coords(result.coords)
+    if periods.size and not key:
+        ladder = _fitted(_on_ladder(curves)) if limited else fit
+        result = result.assign(_displacements(ladder, sites, periods, years, curves))
+    if periods.size:
+        result.coords["return_period"] = (
+            "return_period",
+            periods,
+            {"units": "year", "long_name": "return period"},
+        )
+    answer = f"required_{key}" if key else "displacement" if periods.size else "annual_rate"
+    result.attrs |= {"years": float(years), "hazard_curve": curve.source, "answer": answer}
+    return sites.labelled(result)
+
+
+def _checked_periods(given: ArrayLike) -> _Array:
+    try:
+        periods = np.unique(np.asarray(given, dtype=np.float64))
+    except ValueError:
+        periods = np.array([np.nan])
+    if not (np.isfinite(periods) & (periods >= 1)).all():
+        raise InputError("A return period is 1 year or more. For 10 % in 50 years, write 475.")
+    return periods
+
+
+@dataclass(frozen=True)
+class _Sites:
+    """Where the hazard is taken, along `dim`: at one site (None), at each `site`, or at each `case`."""
+
+    hazard: HazardCurve | HazardModel
+    dim: str | None = None
+    outside: NDArray[np.bool_] | None = None
+    cases: xr.Variable | None = None
+
+    @classmethod
+    def of(cls, curves: Curves, hazard: HazardCurve | HazardModel) -> "_Sites":
+        if isinstance(hazard, HazardCurve):
+            return cls(hazard)
+        places = None if "case" in curves.cases.over else case_places(curves.dataset)
+        if places is None:
+            return cls(hazard, "site")
+        cases = curves.dataset["case"].variable
+        model, outside = hazard_at(hazard, places, [str(name) for name in cases.values])
+        return cls(model, "case", outside, cases)
+
+    def integral(self, fit: xr.Dataset, *, of_limits: bool = False) -> Integral:
+        model = self.hazard
+        if isinstance(model, HazardCurve):
+            if of_limits and model.levels.size > 1:
+                return Integral.by_midpoints(as_model(model))
+            model = model.row if isinstance(model, SiteCurve) else as_model(model)
+        sigma = float(np.fmin.reduce(fit["sigma"].values, None, initial=np.inf))
+        # Only the rates far out in a fragility's tail need narrow slices, and no return period lies there.
+        return Integral.by_gauss(model, sigma if of_limits else 3 * sigma)
+
+    def arranged(self, curves: xr.DataArray, last: str) -> tuple[NDArray[Any], dict[str, int]]:
+        """The curves over (group, cell, `last`), and the dimensions that span the cells."""
+        own = ["case"] if self.dim == "case" and "case" in curves.dims else []
+        cells = {str(name): size for name, size in curves.sizes.items() if name not in (*own, last)}
+        values = curves.transpose(*own, *cells, last).to_numpy()
+        return values.reshape(-1, math.prod(cells.values()), curves.sizes[last]), cells
+
+    def variable(
+        self, values: NDArray[Any], cells: dict[str, int], last: str, **attributes: Any
+    ) -> xr.Variable:
+        """From values over (site, cell, `last`)."""
+        values = values.reshape(len(values), *cells.values(), -1)
+        if self.outside is not None:
+            values[self.outside] = np.nan if values.dtype.kind == "f" else Found.OUTSIDE_MODEL
+        variable = xr.Variable((self.dim or "site", *cells, last), values, attributes)
+        return variable if self.dim else variable[0]
+
+    def labelled(self, result: xr.Dataset) -> xr.Dataset:
+        model = self.hazard
+        if not (self.dim and isinstance(model, HazardModel)):
+            return result
+        names = np.arange(len(model)) if model.names is None else model.names
+        result.coords[self.dim] = ("site", names, {"long_name": "site"}) if self.cases is None else self.cases
+        for name, units in (("longitude", "degrees_east"), ("latitude", "degrees_north")):
+            result.coords[name] = (self.dim, getattr(model, name), {"units": units, "standard_name": name})
+        result.attrs["places"] = self.dim
+        if self.outside is None:
+            return result
+        flags = {"units": "1", "flag_values": [0, 1], "flag_meanings": "inside outside_model"}
+        result["place_status"] = ("case", self.outside.astype(np.int8), flags)
+        return ranked(result, _risk(result).where(result["place_status"] == 0))
+
+
+def _risk(result: xr.Dataset) -> xr.DataArray:
+    """What an inventory is ranked by. A case whose answer lies beyond the study comes first."""
+    answer = result.attrs["answer"]
+    if answer == "annual_rate":
+        always = result["fit_status"] == Fit.EVERY_CASE_EXCEEDS
+        probability = result["lifetime_probability"]
+        return probability.where(probability.notnull() | ~always, np.inf)
+    beyond = result[result[answer].attrs["ancillary_variables"]].isin(BEYOND)
+    sign = -1 if result[answer].attrs.get("bound") == "most" else 1
+    return (sign * result[answer]).where(~beyond, np.inf)
+
+
+def _fitted(curves: Curves) -> xr.Dataset:
+    """What `fragility` fits, with each `Curve` itself as the variable `curve`."""
+    kept: list[Curve] = []
+
+    def keep(curve: Curve) -> dict[str, ArrayLike]:
+        # Of the cases, only the ends of their range and the last level that none exceeds at are needed.
+        safe = np.count_nonzero(curve.above.cumsum() == 0)
+        at = np.unique(np.clip([0, safe - 1, safe, curve.logs.size - 1], 0, curve.logs.size - 1))[
+            : curve.logs.size
+        ]
+        kept.append(replace(curve, logs=curve.logs[at], above=curve.above[at], below=curve.below[at]))
+        return {"curve": len(kept) - 1}
+
+    fit = curves.tabulate(keep, {"curve": Statistic("1", "fragility curve", ("limit",))}, {})
+    fit["curve"] = fit["curve"].copy(data=np.array(kept, dtype=object)[fit["curve"].to_numpy()])
+    return fit.rename({name: f"study_{name}" for name in _OUR_DIMENSIONS if name in fit.dims})
+
+
+def _on_ladder(curves: Curves) -> Curves:
+    if curves.data.attrs.get("units") != "m":
         raise InputError(
-            f"{curve.source} is a curve of {curve.intensity}, not of {name}. "
-            "The fragility and the hazard must use the same intensity measure."
+            f"Return periods give displacements in m, which '{curves.data.name}' is not. Give --limits."
         )
-    if (
-        period is not None
-        and curve.period is not None
-        and not math.isclose(period, curve.period, rel_tol=5e-4)
-    ):
-        raise InputError(f"{curve.source} is for a period of {curve.period:g} s, not {period:g} s.")
-    period = period if curve.period is None else curve.period
-    if name.startswith("spectral_") and {name, f"scaled_{name}"} & set(dataset.variables) and period is None:
-        raise InputError(f"{curve.source} does not state its period. Give it, as in --period 0.2.")
-    return name, period
+    ladder, levels = copy.copy(curves), curves.intensities.levels
+    ladder.limits = LADDER
+    if (count := 2 + int(np.log(levels[-1] / levels[0]) / _LADDER_STEP)) < levels.size:
+        ladder.intensities = replace(curves.intensities, levels=np.geomspace(levels[0], levels[-1], count))
+    return ladder
 
 
-def _check_units_and_damping(curves: Curves, curve: HazardCurve) -> None:
-    name = curves.measure.name
-    if curve.units not in (None, curves.units):
-        raise InputError(
-            f"{curve.source} is in {curve.units}, but '{name}' is in {curves.units}. "
-            "The fragility and the hazard must use the same intensity measure."
+def _rates(
+    fit: xr.Dataset, sites: _Sites, years: float, units: str, *, with_periods: bool
+) -> dict[str, xr.Variable]:
+    curves, cells = sites.arranged(fit["curve"], "limit")
+    found = site_rates(sites.integral(fit, of_limits=True), curves, years)
+    warn_of_doubts(found, sites.hazard, fit, units)
+    return {
+        name + side: sites.variable(
+            found[name + side], cells, "limit", units=each.units, long_name=words + each.meaning
         )
-    of_the_input = curves.measure.attrs.get("ancillary_variables") == "motion_status"
-    if "site_pga" in curves.dataset and str(name).startswith("spectral_") and not of_the_input:
-        warnings.warn(
-            f"With a [site], '{name}' is that of the motion in the soil, so {curve.source} must be a curve "
-            "for that motion. For a curve on rock, scale the records with scale_to_spectral_acceleration.",
-            QuakewallWarning,
-            stacklevel=3,
-        )
-    damping = curves.dataset.variables.get(spectrum_key(curves.dataset, "damping"))
-    if curve.damping is not None and damping is not None and not np.allclose(damping, curve.damping):
-        raise InputError(
-            f"{curve.source} is for a damping of {curve.damping:g}, and '{name}' is not. "
-            f"Give [analysis.{spectrum_table()}] damping = {curve.damping:g}."
-        )
-
-
-class _Integral:
-    """A hazard curve, straight between its points on log axes, as the rate of shaking in thin slices.
-
-    The last slice is all the shaking above the curve's last level, taken at that level.
-    """
-
-    def __init__(self, curve: HazardCurve) -> None:
-        logs, log_rates = np.log(curve.levels), np.log(curve.rates)
-        edges = np.union1d(logs, np.arange(logs[0], logs[-1], _STEP))
-        self._logs = np.append((edges[1:] + edges[:-1]) / 2, logs[-1])
-        self._rates = -np.diff(np.exp(np.interp(edges, logs, log_rates)), append=0)
-        self._first = logs[0], log_rates[0]
-        self._first_slope = (log_rates[0] - log_rates[1]) / (logs[1] - logs[0])
-
-    def parts(self, lines: _Array) -> _Array:
-        """The rate of exceedance over (line, slice)."""
-        from scipy.special import ndtr
-
-        return ndtr(lines[:, :1] + lines[:, 1:] * self._logs) * self._rates
-
-    def doubts(self, fitted: Curve, parts: _Array) -> dict[str, float]:
-        """Below the curve, its first segment is continued as a power law, which has a closed integral."""
-        from scipy.special import log_ndtr, ndtr
-
-        (intercept, slope), (log, log_rate) = fitted.probit.line, self._first
-        z, shift = intercept + slope * log, self._first_slope / slope
-        outside = (self._logs < fitted.logs[0] - _STEP) | (self._logs > fitted.logs[-1] + _STEP)
-        with np.errstate(all="ignore"):
-            below = np.exp(log_rate) * (np.exp(z * shift + shift**2 / 2 + log_ndtr(z + shift)) - ndtr(z))
-            rates = np.array([max(below, 0), self._rates[-1] - parts[-1], parts[outside].sum()])
-            return dict(zip(_WARNED_ABOVE, rates / parts.sum(), strict=True))
-
-
-def _warn_of_doubts(result: xr.Dataset, curve: HazardCurve, units: str) -> None:
-    def level(value: float) -> str:
-        return f"{value:.3g}{'' if units == '1' else ' ' + units}"
-
-    studied = " to ".join(map(level, result.attrs["intensity_range"]))
-    messages = {
-        "missed_below": (
-            f"The hazard curve starts at {level(curve.levels[0])}; weaker shaking would add about {{}} to "
-            "the rate{}. Extend the curve to lower levels."
-        ),
-        "missed_above": (
-            f"The hazard curve ends at {level(curve.levels[-1])}; stronger shaking could add up to {{}} to "
-            "the rate{}. Extend the curve to higher levels."
-        ),
-        "extrapolated_share": (
-            f"The fragility is extrapolated: shaking outside the study's {studied} gives {{}} of "
-            "the rate{}. Scale the records over a wider range."
-        ),
+        for name, each in STATISTICS.items()
+        for side, words in _SIDES.items()
+        if name + side in found and (with_periods or name != "return_period")
     }
-    for name, tolerated in _WARNED_ABOVE.items():
-        shares = result[name].to_numpy()
-        if count := int((shares > tolerated).sum()):
-            which = f" (the worst of {count} such curves)" if count > 1 else ""
-            message = messages[name].format(f"{100 * np.nanmax(shares):.3g} %", which)
-            warnings.warn(f"{result.attrs['variable']}: {message}", QuakewallWarning, stacklevel=3)
+
+
+def _inverted(
+    fit: xr.Dataset, sites: _Sites, along: str, periods: _Array, years: float, units: str
+) -> tuple[dict[str, NDArray[Any]], dict[str, int]]:
+    (curves, cells), integral = sites.arranged(fit["curve"], along), sites.integral(fit)
+    steps = fit[along].to_numpy().astype(np.float64)
+    found = integral.apply(partial(Inversion, integral, steps, periods, years), curves, LINES_EACH)
+    warn_of_doubts(found, sites.hazard, fit, units, "the return period's rate")
+    return found, cells
+
+
+def _with_status(
+    found: dict[str, NDArray[Any]],
+    sites: _Sites,
+    cells: dict[str, int],
+    name: str,
+    meaning: str,
+    **attributes: Any,
+) -> dict[str, xr.Variable]:
+    status = f"{name.partition('_')[0]}_status"
+    variable = partial(sites.variable, cells=cells, last="return_period")
+    flags: dict[str, Any] = {
+        "flag_values": list(map(int, Found)),
+        "flag_meanings": " ".join(each.name.lower() for each in Found),
+    }
+    attributes["ancillary_variables"] = status
+    return {
+        name + side: variable(found[side[1:] or "value"], long_name=words + meaning, **attributes)
+        for side, words in _SIDES.items()
+    } | {status: variable(found["status"], units="1", long_name=f"what {name} is", **flags)}
+
+
+def _displacements(
+    fit: xr.Dataset, sites: _Sites, periods: _Array, years: float, curves: Curves
+) -> dict[str, xr.Variable]:
+    found, cells = _inverted(fit, sites, "limit", periods, years, curves.units)
+    negligible = found["value"] <= LADDER[1]
+    found["status"][negligible] = Found.OK
+    for side in ("value", "low", "high"):
+        found[side][found[side] <= LADDER[1]] = 0
+    found["value"][found["status"] == Found.UNSTABLE] = np.inf
+    meaning = "displacement that is exceeded once in the return period"
+    return _with_status(found, sites, cells, "displacement", meaning, **units_of(curves.data))
+
+
+def _required(
+    fit: xr.Dataset, sites: _Sites, key: str, periods: _Array, years: float, units: str
+) -> dict[str, xr.Variable]:
+    swept = [str(dim) for dim in fit["curve"].dims[:-1] if dim != "case" and fit[dim].dtype.kind in "fiu"]
+    if key not in swept or fit.sizes[key] < 2:
+        hint = (
+            suggest(key, swept) if swept and key not in swept else "Give it a list or a range in the study."
+        )
+        raise InputError(f"The displacement is not swept over two or more values of '{key}'. {hint}")
+    fit = fit.sortby(key)
+    with np.errstate(all="ignore"):
+        helps = not xr.DataArray(np.log(fit["median"])).diff(key).sum() < 0
+    found, cells = _inverted(fit.sortby(key, ascending=bool(helps)), sites, key, periods, years, units)
+    if not helps:
+        found["low"], found["high"] = found["high"], found["low"]
+    bound, own = "least" if helps else "most", fit[key].attrs.get("units", "1")
+    meaning = f"{bound} {key.replace('_', ' ')} that keeps within the limit at the return period"
+    return _with_status(found, sites, cells, f"required_{key}", meaning, units=own, bound=bound)

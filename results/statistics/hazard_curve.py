@@ -1,20 +1,18 @@
-"""A site's hazard curve, from a table of two columns or from OpenQuake's CSV export."""
+"""A site's hazard curve, and what the headings of a table of hazard say that it holds."""
 
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.errors import InputError
-from ...engine.files import Table, read_table
-from ...engine.files.layout import column_name, find_separator, is_comment, split_rows
+from ...engine.files import read_table
+from ...engine.files.layout import column_name
 from ...engine.files.numbers import is_number
-from ...engine.files.text import PathLike, decode, quote, read_bytes
-from ...engine.files.workbook import Row, is_workbook, read_sheets
+from ...engine.files.text import PathLike, quote
+from ...engine.files.workbook import Row
 from ...engine.units import GRAVITY
 
 _Array = NDArray[np.float64]
@@ -34,8 +32,6 @@ _MEASURES = {
     "spectral_acceleration": (r"(?:p?sa|spectral_acceleration)(?:_?t?_?(?P<period>\d+(?:_\d+)?)_?s?)?", "g"),
 }
 _UNNAMED = "im|iml|intensity|intensity_measure|level|ground_motion|acceleration"
-_OPENQUAKE_UNITS = {"pga": "g", "pgv": "cm_s", "ia": "m_s", "sa": "g"}
-_OPENQUAKE_DAMPING = 0.05
 _RATE = re.compile(
     r"(?:mean_)?(?:annual_|yearly_)?(?:rate|frequency|lambda|λ|m?afe|maf|m?are)(?:_(?:1|per)_y\w*)?"
 )
@@ -44,7 +40,6 @@ _RETURN_PERIOD = re.compile(r"(?:mean_)?return_period(?:_y\w*)?")
 _PROBABILITY = re.compile(
     r"(?P<annual>annual_)?(?:probability|prob|poe)(?:(?:_in)?_?(?P<years>\d+)_?(?:y|yrs?|years?)?)?"
 )
-_SITE_DEGREES = 1e-4
 
 
 @dataclass(frozen=True)
@@ -52,7 +47,8 @@ class HazardCurve:
     """Mean annual `rates` at which rising `levels` of an intensity measure are exceeded at a site.
 
     `intensity` is the measure's name in a store, with the `period` (s) and `damping` of a spectral one. With
-    no `units`, the levels are in the store's.
+    no `units`, the levels are in the store's. `component` is `"single"`, `"geometric_mean"` or `"rotd50"`, if
+    known.
     """
 
     levels: _Array
@@ -62,6 +58,7 @@ class HazardCurve:
     damping: float | None = None
     units: str | None = None
     source: str = "The hazard curve"
+    component: str | None = None
 
     def __post_init__(self) -> None:
         levels, rates = (np.array(values, dtype=np.float64) for values in (self.levels, self.rates))
@@ -78,38 +75,25 @@ class HazardCurve:
 def read_hazard_curve(
     path: PathLike, *, investigation_time: float | None = None, site: str | None = None
 ) -> HazardCurve:
-    """Read a curve whose header says what it holds, such as `pga,annual_rate`, or OpenQuake's export.
+    """Read a curve whose header says what it holds, such as `pga,annual_rate`, or one site of a model.
 
     Args:
         path: CSV, other delimited text, or xlsx.
         investigation_time: The years that probabilities refer to, if the file does not say.
-        site: In an OpenQuake export of several sites, `"lon,lat"` or a `custom_site_id`.
+        site: In a file of several sites, `"lon,lat"`, or the site's name or `custom_site_id`.
     """
-    if investigation_time is not None and not 0 < investigation_time < math.inf:
-        raise InputError(f"The investigation time is in years and above zero, not {investigation_time:g}.")
-    rows = _rows(path)
-    for number, (_, cells) in enumerate(rows):
-        if sum(cell.lower().startswith("poe-") for cell in cells) > 1:
-            return _openquake(path, rows, number, investigation_time, site)
-    if site is not None:
-        raise InputError(f"{path}: this is a single curve, so there is no site to choose. Leave that out.")
-    return _two_columns(path, rows, investigation_time)
+    from .sites.reading import read_hazard
+
+    found = read_hazard(path, investigation_time=investigation_time, site=site)
+    return found if isinstance(found, HazardCurve) else found.curve()
 
 
-def _rows(path: PathLike) -> list[Row]:
-    data = read_bytes(path)
-    if is_workbook(data):
-        return read_sheets(data, str(path))[0]
-    text = decode(data, str(path))
-    return split_rows(text, find_separator(text, ["lon"]), str(path))
-
-
-def _two_columns(path: PathLike, rows: list[Row], time: float | None) -> HazardCurve:
+def two_columns(path: PathLike, rows: list[Row], time: float | None) -> HazardCurve:
     if not any(re.search(r"[^\W\deE]", cell) for _, cells in rows for cell in cells):
         raise InputError(f"{path}: add a first row that says what the columns hold, such as pga,annual_rate.")
     table = read_table(path)
     columns = [name for name in table.columns if name not in _REMARKS]
-    hazards = [name for name in columns if _is_hazard(name)]
+    hazards = [name for name in columns if is_hazard(name)]
     if len(columns) != 2 or len(hazards) != 1:
         raise InputError(
             f"{path}: the columns are {', '.join(table.columns)}. A hazard curve has two: the intensity "
@@ -120,79 +104,52 @@ def _two_columns(path: PathLike, rows: list[Row], time: float | None) -> HazardC
             raise InputError(f"{path}, line {line}: percentages are not read. Write 10 % as 0.1.")
     [hazard], [measure] = hazards, set(columns) - set(hazards)
     values, places = table.numbers(hazard), [table.place(row) for row in range(len(table))]
-    if probability := _PROBABILITY.fullmatch(_without_exceedance(hazard)):
-        stated = probability["years"] or (1 if probability["annual"] else None)
-        rates = _from_probabilities(values, _time(path, stated, time), places)
-    elif time is not None:
-        raise InputError(f"{path}: {hazard} is not a probability. Leave out the investigation time.")
-    else:
-        with np.errstate(divide="ignore"):
-            rates = 1 / values if _RETURN_PERIOD.fullmatch(hazard) else values
+    rates = annual_rates(path, hazard, values, None, time, table.place)
     return _curve(str(path), measure, table.numbers(measure), rates, places)
+
+
+def annual_rates(
+    path: PathLike,
+    heading: str,
+    values: _Array,
+    stated: str | None,
+    time: float | None,
+    place: Callable[..., str],
+) -> _Array:
+    """From the values under a heading. Probabilities are those of a Poisson process: -ln(1 - P) / years.
+
+    The file may have `stated` the years, and the user a `time`. `place` takes the indices of a value.
+    """
+    if probability := _PROBABILITY.fullmatch(_without_exceedance(heading)):
+        years = _time(path, probability["years"] or (1 if probability["annual"] else stated), time)
+        for at in map(tuple, np.argwhere((values < 0) | (values > 1))[:1]):
+            raise InputError(
+                f"{place(*at)}: {values[at]:g} is not a probability from 0 to 1. Write 10 % as 0.1."
+            )
+        with np.errstate(divide="ignore"):
+            return -np.log1p(-values) / years
+    if time is not None:
+        raise InputError(f"{path}: {heading} is not a probability. Leave out the investigation time.")
+    with np.errstate(divide="ignore"):
+        return 1 / values if _RETURN_PERIOD.fullmatch(heading) else values
 
 
 def _without_exceedance(name: str) -> str:
     return re.sub(r"(?:_of_|_|^)exceed[ae]nce(?=_|$)", "", name).strip("_")
 
 
-def _is_hazard(name: str) -> bool:
+def is_hazard(name: str) -> bool:
     return any(kind.fullmatch(_without_exceedance(name)) for kind in (_RATE, _RETURN_PERIOD, _PROBABILITY))
 
 
-def _openquake(
-    path: PathLike, rows: list[Row], header: int, time: float | None, site: str | None
-) -> HazardCurve:
-    comment = ",".join(cell for _, cells in rows[:header] for cell in cells)
-    facts = dict(re.findall(r"\b(imt|kind|investigation_time)=['\"]*([\w.()+-]+)", comment))
-    line, titles = rows[header]
-    if facts.get("kind") == "std":
-        raise InputError(f"{path}: these are standard deviations of curves. Export the mean curve.")
-    measure = column_name(facts.get("imt", ""))
-    unit = _OPENQUAKE_UNITS.get(measure.partition("_")[0])
-    if unit is None:
-        found = f"is for {facts['imt']}" if measure else "lacks the comment line that names its imt"
-        raise InputError(f"{path}: the export {found}. Give a whole export for PGA, PGV, IA or SA(period).")
-
-    names = [title.lower() for title in titles]
-    sites = [row for row in rows[header + 1 :] if not is_comment(row[1]) and row[1] != titles]
-    for number, cells in sites:
-        if len(cells) < len(names) or any(cells[len(names) :]):
-            raise InputError(f"{path}, line {number}: {len(cells)} cells under {len(names)} column names.")
-    columns = {name: [cells[i] for _, cells in sites] for i, name in enumerate(names)}
-    table = Table(Path(path), columns, [number for number, _ in sites], ".")
-    row = _site(table, site)
-    poes = [name for name in names if name.startswith("poe-")]
-    chosen = Table(Path(path), {name: [columns[name][row]] for name in poes}, [sites[row][0]], ".")
-    levels = Table(Path(path), {"level": [name[4:] for name in poes]}, [line] * len(poes), ".")
-    places = [f"{table.place(row)}, {name}" for name in poes]
-    probabilities = np.concatenate([chosen.numbers(name) for name in poes])
-    rates = _from_probabilities(probabilities, _time(path, facts.get("investigation_time"), time), places)
-    return _curve(str(path), f"{measure}_{unit}", levels.numbers("level"), rates, places, _OPENQUAKE_DAMPING)
+def is_rate(name: str) -> bool:
+    return bool(_RATE.fullmatch(_without_exceedance(name)))
 
 
-def _site(table: Table, site: str | None) -> int:
-    if not len(table):
-        raise InputError(f"{table.path}: there is no site under the header. Export the curves again.")
-    if site is None and len(table) == 1:
-        return 0
-    if "custom_site_id" in table.columns and site in table.text("custom_site_id"):
-        return table.text("custom_site_id").index(site)
-    places = np.column_stack([table.numbers("lon"), table.numbers("lat")])
-    try:
-        lon, lat = map(float, (site or "").split(","))
-    except ValueError:
-        example = f"--site={places[0, 0]:.10g},{places[0, 1]:.10g}"
-        raise InputError(
-            f"{table.path}: choose one of its {len(table)} sites by longitude and latitude, as in {example}."
-        ) from None
-    distances = np.abs(places - (lon, lat)).max(axis=1)
-    row = int(distances.argmin())
-    if not distances[row] <= _SITE_DEGREES:
-        nearest = f"{places[row, 0]:.10g},{places[row, 1]:.10g}"
-        raise InputError(f"{table.path}: there is no site at {site}. The nearest is {nearest}.")
-    if np.count_nonzero(distances == distances[row]) > 1:
-        raise InputError(f"{table.path}: several rows lie at {site}. Keep one, or give its custom_site_id.")
-    return row
+def is_measure(name: str, *, unnamed: bool = False) -> bool:
+    """Whether a heading is that of a known measure, with or without a unit; or of a level, if `unnamed`."""
+    stems = "|".join([pattern for pattern, _ in _MEASURES.values()] + [_UNNAMED] * unnamed)
+    return bool(re.fullmatch(rf"(?:{stems})(?:_(?:g|gal|c?m_s\w*))?", name))
 
 
 def _time(path: PathLike, stated: str | int | None, given: float | None) -> float:
@@ -210,23 +167,7 @@ def _time(path: PathLike, stated: str | int | None, given: float | None) -> floa
     return float(stated)
 
 
-def _from_probabilities(probabilities: _Array, years: float, places: Sequence[str]) -> _Array:
-    """Annual rates of a Poisson process: -ln(1 - P) / years."""
-    for probability, place in zip(probabilities, places, strict=True):
-        if not 0 <= probability <= 1:
-            raise InputError(f"{place}: {probability:g} is not a probability from 0 to 1. Write 10 % as 0.1.")
-    with np.errstate(divide="ignore"):
-        return -np.log1p(-probabilities) / years
-
-
-def _curve(
-    source: str,
-    column: str,
-    levels: _Array,
-    rates: _Array,
-    places: Sequence[str],
-    damping: float | None = None,
-) -> HazardCurve:
+def _curve(source: str, column: str, levels: _Array, rates: _Array, places: Sequence[str]) -> HazardCurve:
     """The part of a curve that logarithms can hold: no level of zero, no certainty and no rate of zero."""
     order = np.argsort(levels, kind="stable")
     for before, row in zip([None, *order], order, strict=False):
@@ -241,12 +182,11 @@ def _curve(
             )
     usable = (levels > 0) & (rates > 0) & np.isfinite(rates)
     levels, first = np.unique(levels[usable], return_index=True)
-    intensity, period, (units, factor) = _measure(source, column)
-    damping = damping if intensity == "spectral_acceleration" else None
-    return HazardCurve(levels * factor, rates[usable][first], intensity, period, damping, units, source)
+    intensity, period, (units, factor) = measure_of(source, column)
+    return HazardCurve(levels * factor, rates[usable][first], intensity, period, None, units, source)
 
 
-def _measure(source: str, column: str) -> tuple[str | None, float | None, tuple[str | None, float]]:
+def measure_of(source: str, column: str) -> tuple[str | None, float | None, tuple[str | None, float]]:
     """What a column's name says: the measure, its period, and our unit with the factor that leads to it."""
     spelled = re.sub(r"_s(?:ec)?(?:_?2|_s)$", "_s2", re.sub(r"m_sec$", "m_s", column))
     endings = [

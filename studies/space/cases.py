@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from ...engine.errors import InputError, QuakewallWarning, nearest
 from ...engine.files import read_table
+from ...engine.files.coordinates import misplaced, off_the_globe
 from ...engine.units import Floats
 from ..declarations import Parameter
 from ..file.forms import out_of_range
@@ -19,6 +20,10 @@ from ..variables import Variable, label
 
 Key = tuple[str, str]
 """A table's name, and the name of one of its keys."""
+
+PLACE_COLUMNS = (("longitude", "latitude"), ("lon", "lat"))
+"""Either pair places each case on the globe, in degrees."""
+_DEGREES = {"lon": "degrees_east", "lat": "degrees_north"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ def read_cases(source: Path | Sequence[Mapping[str, object]], tables: Mapping[st
         raise InputError(f"{path}: the 'case' column repeats a value. Give each row its own.")
     cases = Cases(labels=[Variable("case", ("case",), names, "1", "row of the case table", coordinate=True)])
     problems = Problems()
+    placed = next((pair for pair in PLACE_COLUMNS if {*pair} <= {*table.columns} - {*meanings}), ())
     for column in table.columns:
         with problems.at():
             if column in meanings:
@@ -52,13 +58,20 @@ def read_cases(source: Path | Sequence[Mapping[str, object]], tables: Mapping[st
             elif match := _misspelling_of(column, meanings):
                 raise InputError(f"{path}: unknown column '{column}'. Did you mean '{match}'?")
             elif column != "case":
-                cases.labels.append(label(column, "case", table.values(column), "the case table"))
+                own = label(column, "case", table.values(column), "the case table")
+                cases.labels.append(replace(own, units=_DEGREES[column[:3]]) if column in placed else own)
     problems.raise_any()
-    if not cases.columns:
+    if placed and all(table.values(column).dtype.kind in "fi" for column in placed):
+        longitude, latitude = map(table.values, placed)
+        for row in np.flatnonzero(off_the_globe(longitude, latitude))[:1]:
+            raise InputError(
+                f"{table.place(row)}, case {names[row]}: {misplaced(longitude[row], latitude[row])}"
+            )
+    if not (cases.columns or placed):
         keys = ", ".join(parameter.name for parameter in tables["system"].model.parameters)
         raise InputError(f"{path}: no column is named after a key. Name them from: {keys}.")
     for variable in cases.labels[1:]:
-        if variable.values.dtype.kind == "f":
+        if variable.values.dtype.kind == "f" and variable.name not in placed:
             message = f"{path}: the column '{variable.name}' is not a key, so it only labels the cases."
             warnings.warn(message, QuakewallWarning, stacklevel=1)
     return cases

@@ -1,0 +1,1 @@
+"""Results at places: zones to group records by, and the files that GIS programs open."""
