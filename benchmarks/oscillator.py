@@ -174,7 +174,9 @@ def main() -> None:
     show(f"whole command, {len(records)} records x 2 polarities x {CURVES:,} curves", seconds, "s")
     show("against OpenSeesPy at the record's time step", ratio, "times", "3,000")
     show("against OpenSeesPy charged only the kernel's count of steps", ratio * own_steps, "times")
-    show(f"against OpenSeesPy within 1 % ({refinement} steps a sample)", ratio * refinement, "times")
+    show(
+        f"against OpenSeesPy within 1 % ({refinement} steps a sample)", ratio * refinement, "times", "10,000"
+    )
     show("peak memory", max(run.gigabytes for run in runs), "GB", "under 1.5")
 
 

@@ -64,7 +64,7 @@ def main() -> None:
     print(f"Rigid block: {len(records)} records x 2 polarities x {SAMPLES:,} samples, {cases:,} cases stored")
     show("quakewall run, whole command with its summary", run.seconds, "s")
     show("pySLAMMER in one process, a case (one for each record)", 1e3 * seconds, "ms")
-    show("Speed against pySLAMMER", seconds * cases / run.seconds, "times", "at least 30,000")
+    show("Speed against pySLAMMER", seconds * cases / run.seconds, "times", "at least 100,000")
     show("Peak memory of the run", run.gigabytes, "GB", "under 1.5")
     show("Size of the store", size / 1e9, "GB")
     show("quakewall summary of that store", summary.seconds, "s")

@@ -53,7 +53,7 @@ def compare(records: list[Record], coupled: bool, strain: float | None) -> None:
     print(f"{'Coupled' if coupled else 'Decoupled'}, {'equivalent-linear' if strain else 'linear'} soil")
     show("pySLAMMER, a case", 1e3 * peer_seconds / len(records), "ms")
     show("quakewall, a case with its response", 1e6 * seconds / len(records), "us")
-    show("Speed against pySLAMMER", peer_seconds / seconds, "times", "at least 1,000" if coupled else "")
+    show("Speed against pySLAMMER", peer_seconds / seconds, "times", "at least 5,000" if coupled else "")
     slid = theirs > 0.005
     difference = 100 * np.abs(found[slid] / theirs[slid] - 1)
     show(f"Median difference on the {slid.sum()} cases that slide over 5 mm", np.median(difference), "%")
