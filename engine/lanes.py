@@ -195,7 +195,10 @@ def parts_of(sizes: Lanes, most: int) -> int:
 
 
 def aligned_zeros(*shape: int) -> Singles:
-    """On a boundary of the cache's lines, so that no load or store of whole lanes straddles two."""
+    """On a boundary of the cache's lines, so that no load or store of whole lanes straddles two.
+
+    At least one more zero follows, which a load that is shifted by a lane may read.
+    """
     count = int(np.prod(shape))
     room = np.zeros(count + 16, np.float32)
     start = -room.ctypes.data % 64 // 4

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..lanes import Singles
+from ..lanes import Singles, aligned_zeros
 from ..units import Floats
 from . import soil, stepping
 from .model import Model
@@ -31,7 +31,7 @@ def out_of_balance(model: Model, machine: Machine) -> Singles:
         structures=machine.structures._replace(mobility=np.eye(count)),
         ties=machine.ties._replace(pairs=machine.ties.pairs[:0], rules=machine.ties.rules[:0]),
         sides=machine.sides._replace(values=values),
-        step=np.zeros_like(machine.step),
+        step=aligned_zeros(len(machine.step)),
         energy=machine.energy.copy(),
     )
     run(model, free, np.zeros(1))
