@@ -10,7 +10,7 @@ from rich.console import Console
 
 from ..engine.errors import InputError
 from ..results import plots
-from ..results.maps.hazard import highest, readable, write_hazard_layer, write_hazard_table
+from ..results.maps.hazard import highest, joined, readable, write_hazard_layer, write_hazard_table
 from ..results.maps.layers import ENDINGS
 from ..results.plots.maps import map_figure
 from ..results.plots.style import figure_of
@@ -49,8 +49,6 @@ def print_hazard(
     place = curves.row if isinstance(curves, SiteCurve) and not one_site else None
     dataset = open_selection(store, at)
     names = chosen_variables(dataset, variables)
-    if drawn and len(names) > 1:
-        raise InputError(f"A figure takes one variable. Choose from {', '.join(names)} with --variable.")
     results = [in_units(compute(dataset, curves, variable=name), units) for name in names]
     name, simulated = str(dataset.attrs.get("name", "")), simulation_note(dataset)
     for result in results:
@@ -58,11 +56,13 @@ def print_hazard(
 
     if output and (layer or drawn):
         if layer:
-            write_hazard_layer(results, output)
+            write_hazard_layer(joined(results), output)
         elif "places" in results[0].attrs:
-            plots.save_figure(map_figure(results[0], name + ", simulated records" * bool(simulated)), output)
+            plots.save_figure(
+                map_figure(joined(results), name + ", simulated records" * bool(simulated)), output
+            )
         else:
-            plots.save_figure(figure_of(plots.plot_hazard(results[0])), output)
+            plots.save_figure(figure_of(plots.plot_hazard(joined(results))), output)
         for note in dict.fromkeys(
             note for each in results for note in (*failure_notes(each), *curve_notes(each))
         ):
@@ -74,7 +74,7 @@ def print_hazard(
             with output_console(output) as console:
                 print_csv_curves([each.assign(where) for each in results], console)
         else:
-            write_hazard_table(results, output or sys.stdout)
+            write_hazard_table(joined(results), output or sys.stdout)
             if output:
                 say_written(output)
     else:

@@ -56,12 +56,11 @@ def readable(result: xr.Dataset) -> xr.Dataset:
     return result.assign({name: (result[name].dims, values) for name, values in words.items()})
 
 
-def hazard_table(results: Sequence[xr.Dataset]) -> tuple[dict[str, xr.Variable], dict[str, int]]:
+def hazard_table(result: xr.Dataset) -> tuple[dict[str, xr.Variable], dict[str, int]]:
     """The columns of a row for each place and each other value, and the dimensions that span the rows.
 
     The columns are those of one site's table, after the place.
     """
-    result = _joined(results)
     dim, facts = result.attrs.get("places"), result.attrs
     shown = [result[name] for name in hazard_columns(result)]
     order = dict.fromkeys([*[dim] * bool(dim), *(name for each in shown for name in each.dims)])
@@ -89,12 +88,11 @@ def hazard_table(results: Sequence[xr.Dataset]) -> tuple[dict[str, xr.Variable],
     }, sizes
 
 
-def write_hazard_table(results: Sequence[xr.Dataset], target: Path | TextIO) -> None:
-    write_columns(*hazard_table(results), target, bare_names=True)
+def write_hazard_table(result: xr.Dataset, target: Path | TextIO) -> None:
+    write_columns(*hazard_table(result), target, bare_names=True)
 
 
-def write_hazard_layer(results: Sequence[xr.Dataset], path: Path) -> None:
-    result = _joined(results)
+def write_hazard_layer(result: xr.Dataset, path: Path) -> None:
     first = [name + side for name in hazard_columns(result) for side in ("", "_low", "_high")]
     names = dict.fromkeys(name for name in (*first, *result.data_vars) if name in result.data_vars)
     dim = result.attrs["places"]
@@ -102,21 +100,24 @@ def write_hazard_layer(results: Sequence[xr.Dataset], path: Path) -> None:
     write_layer(Layer(result[wanted].assign_coords(result[dim].coords), dim), path)
 
 
-def _joined(results: Sequence[xr.Dataset]) -> xr.Dataset:
-    """Several displacements' results along `variable`, with the places in the order of the first."""
+def joined(results: Sequence[xr.Dataset]) -> xr.Dataset:
+    """Several displacements' results along `variable`, with the places in the order of the first.
+
+    One that does not depend on a dimension of another is repeated along it.
+    """
     first = results[0]
     if len(results) == 1:
         return first
     if first.attrs.get("places") == "case":
         results = [each.sel(case=first["case"]) for each in results]
-    if any(each.sizes != first.sizes for each in results):
-        which = ", ".join(each.attrs["variable"] for each in results)
-        raise InputError(
-            f"{which} have different dimensions, so they make no one file. Choose one with --variable."
-        )
+    axes = {dim: each[dim] for each in results for dim in each.dims}
+    whole = [
+        each.expand_dims({dim: axis.values for dim, axis in axes.items() if dim not in each.dims})
+        for each in results
+    ]
     names = xr.Variable("variable", [each.attrs["variable"] for each in results])
-    return xr.concat(
-        results,
+    both = xr.concat(
+        whole,
         names,
         data_vars="all",
         coords="minimal",
@@ -124,3 +125,4 @@ def _joined(results: Sequence[xr.Dataset]) -> xr.Dataset:
         join="override",
         combine_attrs="drop_conflicts",
     )
+    return both.assign_attrs(variable="displacement")

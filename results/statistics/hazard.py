@@ -18,7 +18,7 @@ from .fragility import Curve, Curves, Statistic
 from .hazard_curve import HazardCurve
 from .sites.agreement import agreed_component, agreed_measure, check_units_and_damping, warn_of_doubts
 from .sites.integral import Integral
-from .sites.inventory import case_places, hazard_at, ranked
+from .sites.inventory import case_places, hazard_at, ranked, warn_of_distance
 from .sites.inversion import BEYOND, LADDER, LINES_EACH, Found, Inversion
 from .sites.model import HazardModel, SiteCurve, as_model
 from .sites.rates import STATISTICS, site_rates
@@ -123,6 +123,8 @@ class _Sites:
     @classmethod
     def of(cls, curves: Curves, hazard: HazardCurve | HazardModel) -> "_Sites":
         if isinstance(hazard, HazardCurve):
+            if isinstance(hazard, SiteCurve):
+                warn_of_distance(hazard.row, curves.dataset)
             return cls(hazard)
         places = None if "case" in curves.cases.over else case_places(curves.dataset)
         if places is None:
@@ -188,20 +190,15 @@ def _risk(result: xr.Dataset) -> xr.DataArray:
 
 def _fitted(curves: Curves) -> xr.Dataset:
     """What `fragility` fits, with each `Curve` itself as the variable `curve`."""
-    kept: list[Curve] = []
-
-    def keep(curve: Curve) -> dict[str, ArrayLike]:
-        # Of the cases, only the ends of their range and the last level that none exceeds at are needed.
-        safe = np.count_nonzero(curve.above.cumsum() == 0)
-        at = np.unique(np.clip([0, safe - 1, safe, curve.logs.size - 1], 0, curve.logs.size - 1))[
-            : curve.logs.size
-        ]
-        kept.append(replace(curve, logs=curve.logs[at], above=curve.above[at], below=curve.below[at]))
-        return {"curve": len(kept) - 1}
-
-    fit = curves.tabulate(keep, {"curve": Statistic("1", "fragility curve", ("limit",))}, {})
-    fit["curve"] = fit["curve"].copy(data=np.array(kept, dtype=object)[fit["curve"].to_numpy()])
+    fit = curves.tabulate(_kept, {"curve": Statistic("1", "fragility curve", ("limit",))}, {})
     return fit.rename({name: f"study_{name}" for name in _OUR_DIMENSIONS if name in fit.dims})
+
+
+def _kept(curve: Curve) -> dict[str, Any]:
+    """Of the cases, only the ends of their range and the last level up to which none exceeds are needed."""
+    safe, last = np.count_nonzero(curve.above.cumsum() == 0), curve.logs.size - 1
+    at = np.unique(np.clip([0, safe - 1, safe, last], 0, last))[: last + 1]
+    return {"curve": replace(curve, logs=curve.logs[at], above=curve.above[at], below=curve.below[at])}
 
 
 def _on_ladder(curves: Curves) -> Curves:

@@ -126,6 +126,7 @@ def test_netcdf_holds_a_grid_as_rasters_and_other_sites_as_points(hazard):
     assert gdal("ogrinfo -al towns.nc").count("POINT (") == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "model", "words"),
     [

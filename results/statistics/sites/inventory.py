@@ -1,5 +1,6 @@
 """Walls and slopes with coordinates: the hazard at the place of each, and their order of risk."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from ....engine.errors import InputError
 from ....studies.records.suite import listed, warn
 from ....studies.space.cases import PLACE_COLUMNS
 from .model import HazardModel
-from .places import around
+from .places import KM_PER_DEGREE, around, near
 
 _Array = NDArray[np.float64]
 
@@ -66,6 +67,17 @@ def hazard_at(
     mixed = (shares[..., None] * np.where(shares[..., None] > 0, rates, 0)).sum(axis=1)
     labels: dict[str, Any] = {"longitude": places[0], "latitude": places[1], "names": names, "lines": None}
     return replace(model, levels=levels, rates=mixed, **labels), outside
+
+
+def warn_of_distance(site: HazardModel, dataset: xr.Dataset) -> None:
+    """Where one site's curve serves every case, name those that stand far from it."""
+    with suppress(InputError):
+        if places := case_places(dataset):
+            east = near(places[0] - site.longitude) * np.cos(np.radians(site.latitude))
+            far = KM_PER_DEGREE * np.hypot(east, places[1] - site.latitude) > _FAR_KM
+            if names := [str(name) for name in dataset["case"].to_numpy()[far]]:
+                distance = f"over {_FAR_KM:g} km from {listed(names)}"
+                warn(f"Every case takes the hazard at {site.label(0)}, {distance}.")
 
 
 def _common(model: HazardModel, corners: NDArray[np.intp]) -> tuple[_Array, _Array]:

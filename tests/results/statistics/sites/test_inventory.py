@@ -104,3 +104,10 @@ def test_a_case_table_places_its_rows_without_a_warning_and_only_on_the_globe(ru
     table.write_text("case,longitude,latitude\nquay,37.8,-122.3\n")
     with pytest.raises(InputError, match=r"line 2, case quay: -122\.3 is no latitude"):
         run(folder=tmp_path, system=system, analysis={"newmark": {}})
+
+
+def test_one_sites_curve_serves_every_case_and_names_those_far_from_it():
+    study = inventory({"near": (13.05, 42.0), "far": (13.4, 42.0)}, [1, 1])
+    with pytest.warns(QuakewallWarning) as caught:
+        displacement_hazard(study, model().curve("13,42"), limits=LIMIT)
+    assert str(caught[0].message).endswith("over 15 km from far.")

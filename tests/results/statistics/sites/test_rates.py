@@ -62,6 +62,7 @@ def test_the_programs_own_files_agree_with_a_plain_integration(reference_data, n
     assert_plain(quietly(study, model, limits=LIMIT), model)
 
 
+@pytest.mark.slow
 def test_a_row_is_what_its_site_gives_alone_however_the_work_is_cut(monkeypatch):
     monkeypatch.setattr(integral, "_TABLE_VALUES", 1)
     monkeypatch.setattr(integral, "_CHUNK_VALUES", 1)
