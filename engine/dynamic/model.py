@@ -108,7 +108,10 @@ class Model:
         shares = np.arange(1, works.lifts + 1) / works.lifts
         if works.block:
             foot = float(works.block.outline[0, 1])
-            return [Stage((y < foot * (1 - share)) | (share == 1), share=share) for share in shares]
+            # A row is placed whole. A cut cell that came early would be a heap of sand with upright sides.
+            row, tops = self.grid.cells // self.grid.stride, np.full(len(self.grid.solid), -np.inf)
+            np.maximum.at(tops, row, y)
+            return [Stage((tops[row] < foot * (1 - share)) | (share == 1), share=share) for share in shares]
         if not works.sheets:
             return [Stage(np.ones(len(x), bool))]
         pit = np.all([(x - sheet.x) * sheet.outward > 0 for sheet in works.sheets], axis=0)

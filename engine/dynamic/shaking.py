@@ -90,6 +90,7 @@ def released(model: Model, state: State, viscosity: str = "tangent") -> Machine:
     return machine
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a run that blows up gets a status
 def shake(
     model: Model,
     state: State,
