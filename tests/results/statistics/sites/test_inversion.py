@@ -5,6 +5,7 @@ from scipy import stats
 
 from quakewall import InputError
 from quakewall.engine.status import Status
+from quakewall.results.plots import plot_hazard
 from quakewall.results.statistics import HazardCurve
 from quakewall.results.statistics.sites.inversion import Found
 from tests.results.statistics.shaken import power_law_rate
@@ -36,6 +37,28 @@ def test_the_displacement_at_a_return_period_is_the_closed_form():
     expected = 0.1 * (capacity(periods, SCALES[:, None, None]) / (2.5 * np.array([[0.1], [0.2]]))) ** 2
     np.testing.assert_allclose(result["displacement"], expected, rtol=0.01)
     assert (result["displacement_status"] == Found.OK).all()
+
+
+def test_a_models_own_scatter_reaches_the_displacement():
+    study = walls(np.array([0.2]), records=100)
+    study["scatter"] = xr.full_like(study["newmark_displacement"], 0.6).drop_attrs()
+    study["newmark_displacement"].attrs["log_sigma"] = "scatter"
+    # The displacement grows with the square of the intensity, so its sigma counts half.
+    median = (475 * power_law_rate(1, np.hypot(SIGMA, 0.3))) ** (1 / 2.5)
+    found = quietly(study, power_laws([1e-4]), return_periods=475)["displacement"].item()
+    assert found == pytest.approx(0.1 * (median / 0.5) ** 2, rel=0.01)
+
+
+def test_a_sites_spectrum_is_drawn_against_the_period():
+    study = walls(np.array([0.1, 0.2]), records=20)
+    own, periods = study["newmark_displacement"], xr.DataArray([1, 2], {"reload_period": [0.2, 0.4]})
+    study["newmark_displacement"] = (own * periods).assign_attrs(own.attrs)
+    result = quietly(study, power_laws([1e-4, 0]).curve("0,0"), return_periods=475)
+    axes = plot_hazard(result)
+    assert axes.get_xlabel().startswith("Reload period")
+    np.testing.assert_array_equal(
+        [line.get_ydata() for line in axes.get_lines()], result["displacement"][..., 0]
+    )
 
 
 def test_the_strength_needed_is_the_closed_form_and_its_limits_are_those_of_the_rate():
