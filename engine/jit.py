@@ -81,3 +81,9 @@ def small_part(function: _Function) -> _Function:
 def allocating(function: _Function) -> _Function:
     """A `part` that makes arrays."""
     return _as_part(function, _nrt=True)
+
+
+@small_part
+def rewritten(value: float) -> float:
+    """For a store that may put back what was there. Masked, as it would be, it is slow on AMD's cores."""
+    return value + type(value)(0)

@@ -21,7 +21,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import kernel, rewritten
 from ..units import Floats
 
 LANES = 496
@@ -214,8 +214,8 @@ def cross_linear(lanes: Lanes, count: int, ground: Floats, slope: Floats) -> boo
         near = crest + deceleration * _c(1 / 8) > limit
         # A vibration left to decay would reach subnormal numbers, which are slow.
         moving = abs(x) + abs(v) > _NEGLIGIBLE
-        lanes.stretch[i] = lanes.stretch[i] if near else (x if moving else _c(0))
-        lanes.velocity[i] = lanes.velocity[i] if near else (v if moving else _c(0))
+        lanes.stretch[i] = rewritten(lanes.stretch[i] if near else (x if moving else _c(0)))
+        lanes.velocity[i] = rewritten(lanes.velocity[i] if near else (v if moving else _c(0)))
         lanes.near_backbone[i] = near
         marked |= near
     return marked

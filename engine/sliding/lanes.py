@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import kernel, larger, multiply_add, small_part
+from ..jit import kernel, larger, multiply_add, rewritten, small_part
 from ..units import Floats
 
 LANES = 120
@@ -149,7 +149,7 @@ def _cross_stuck(batch: Floats, count: int, samples: Any) -> None:
         start_y, start_rate, start = batch[_Y + lane], batch[_DY + lane], batch[_DDY + lane]
         y, rate = start_y + start_rate + 0.25 * start, start_rate + 0.5 * start
         predicted = acceleration = average = 0.0
-        highest = -math.inf
+        start_average, highest = batch[_AVERAGE + lane], -math.inf
         for step in range(_BLOCK):
             predicted = y
             y, rate, acceleration = _stuck_step(batch, lane, y, rate, samples[step])
@@ -158,10 +158,10 @@ def _cross_stuck(batch: Floats, count: int, samples: Any) -> None:
         marked = (
             (highest > batch[_K + lane]) | (batch[_SLIDING + lane] > 0.0) | (batch[_OVERSHOOT + lane] <= 0.0)
         )
-        batch[_Y + lane] = start_y if marked else predicted + 0.25 * acceleration
-        batch[_DY + lane] = start_rate if marked else rate - 0.5 * acceleration
-        batch[_DDY + lane] = start if marked else acceleration
-        batch[_AVERAGE + lane] = batch[_AVERAGE + lane] if marked else average
+        batch[_Y + lane] = rewritten(start_y if marked else predicted + 0.25 * acceleration)
+        batch[_DY + lane] = rewritten(start_rate if marked else rate - 0.5 * acceleration)
+        batch[_DDY + lane] = rewritten(start if marked else acceleration)
+        batch[_AVERAGE + lane] = rewritten(start_average if marked else average)
         batch[_MARKED + lane] = 1.0 if marked else 0.0
 
 
@@ -214,8 +214,8 @@ def _step_coupled(batch: Floats, count: int, before: float, now: float) -> None:
         final = velocity + 0.5 * (earlier + excess)
         goes_on, ends = sliding & (final > 0.0), sliding & (final <= 0.0)
         batch[_S + lane] += 0.5 * (velocity + final) if goes_on else 0.0
-        batch[_DS + lane] = final if goes_on else velocity
-        batch[_DDS + lane] = excess if goes_on else earlier
+        batch[_DS + lane] = rewritten(final if goes_on else velocity)
+        batch[_DDS + lane] = rewritten(excess if goes_on else earlier)
         batch[_SLIDING + lane] = 1.0 if sliding | (excess > 0.0) else 0.0
         batch[_AVERAGE + lane] = k if sliding | (excess > 0.0) else average
         batch[_OVERSHOOT + lane] = final if ends else 1.0
