@@ -31,9 +31,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     variables = options.pop("locals", {})
 
     def compile_lazily(function: _Function) -> _Function:
-        return (
-            function if vars(config)["DISABLE_JIT"] else cast(_Function, Kernel(function, variables, options))
-        )
+        disabled = vars(config)["DISABLE_JIT"]
+        return function if disabled else cast(_Function, Kernel(function, variables, options))
 
     return compile_lazily if function is None else compile_lazily(function)
 
