@@ -26,7 +26,7 @@ LONG_RUN = 55.0
 TRIAL = 8192
 """Samples in the run that sizes the long one."""
 
-_SLIDING = """
+SLIDING = """
 [system]
 model = "block"
 critical_coefficient = { distribution = "lognormal", mean = 0.15, cov = 0.4 }
@@ -44,9 +44,9 @@ reload_ratio = 1.0
 """
 
 
-def write_study(folder: Path, tables: str, samples: int) -> Path:
+def write_study(folder: Path, tables: str, samples: int, catalog: Path | None = None) -> Path:
     path = folder / f"study-{samples}.toml"
-    records = f"[records]\ncatalog = '{suite_catalog()}'\nscale_to_pga = 0.4\n"
+    records = f"[records]\ncatalog = '{catalog or suite_catalog()}'\nscale_to_pga = 0.4\n"
     path.write_text(f"{records}[sampling]\nsamples = {samples}\n{tables}", encoding="utf-8")
     return path
 
@@ -60,9 +60,9 @@ def run(study: Path, *options: object) -> tuple[Usage, int, int]:
 
 
 def cases(folder: Path) -> None:
-    run(write_study(folder, _SLIDING, 64))  # compiles the kernels
-    tenth = run(write_study(folder, _SLIDING, BILLION // 10))[0]
-    usage, size, files = run(write_study(folder, _SLIDING, BILLION))
+    run(write_study(folder, SLIDING, 64))  # compiles the kernels
+    tenth = run(write_study(folder, SLIDING, BILLION // 10))[0]
+    usage, size, files = run(write_study(folder, SLIDING, BILLION))
     show("ten times the cases: time", usage.seconds / tenth.seconds, "times", "at most 11")
     show("ten times the cases: memory", usage.gigabytes / tenth.gigabytes, "times", "at most 1.3")
     show("a billion sliding cases: time", usage.seconds, "s")
@@ -102,7 +102,7 @@ def scheduling(folder: Path) -> None:
 
     # The scheduler, the driver and the worker's own loop share this thread or the main one.
     with local_client(1) as client:
-        grids = prepare(store, plan_study(Study(write_study(folder, _SLIDING, 1))), True, 2)
+        grids = prepare(store, plan_study(Study(write_study(folder, SLIDING, 1))), True, 2)
         loop, driver = client.run_on_scheduler(time.thread_time), time.thread_time()
         execute(client, store, grids, lambda share: None)
         spent = client.run_on_scheduler(time.thread_time) - loop + time.thread_time() - driver
@@ -115,7 +115,7 @@ def _computing(prefixes: dict) -> float:
 
 def writing(folder: Path, keep: str) -> None:
     """Eight blocks of the billion, computed and written on one core."""
-    plan = plan_study(Study(write_study(folder, _SLIDING, BILLION), keep=keep))
+    plan = plan_study(Study(write_study(folder, SLIDING, BILLION), keep=keep))
     store = ResultStore(folder / "rates.zarr")
     *earlier, grid = prepare(store, plan, True, None)
     for each in earlier:

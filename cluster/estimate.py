@@ -79,11 +79,11 @@ def estimate(plan: Plan, block_size: int | None = None) -> Estimate:
 
 
 def planning_bytes(study: Study) -> float:
-    """The memory that drawing the samples and listing the sweeps will take. Drawing makes about 3 copies."""
+    """The memory that drawing the samples and listing the sweeps will take. A hypercube is drawn whole."""
     forms = [form for table in study.tables.values() for form in table.forms.values()]
     swept = sum(len(form.values) for form in forms if isinstance(form, Sweep))
     sampled = sum(not isinstance(form, Sweep | float) for form in forms)
-    copies = (4 if study.sampling.correlations else 2) * sampled + 5 * bool(sampled)
+    copies = (4 if study.sampling.method == "latin_hypercube" else 1) * sampled + bool(sampled)
     return _LIBRARIES + swept * _PER_SWEPT_VALUE + 8 * copies * study.sampling.samples
 
 

@@ -89,6 +89,7 @@ def run(
         grids = prepare(working, plan, overwrite, block_size)
         link = client.dashboard_link if connection.dashboard else None
         show = stack.enter_context(progress_bar(plan.study.name, progress, link))
+        del plan  # Its samples and records are in the store now.
 
         def report(share: float) -> None:
             lease.report(share)

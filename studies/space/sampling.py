@@ -1,6 +1,6 @@
 """Drawing the samples that all of a study's distributions share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -12,6 +12,8 @@ from ..file.distributions import Distribution
 from ..file.validation import Strict
 
 MOST_SAMPLES = 2**25
+_AT_ONCE = 2**18
+"""Samples. Drawing makes several copies of them."""
 
 
 class Correlation(Strict):
@@ -31,9 +33,13 @@ class Sampling(Strict):
 
 def draw(distributions: Mapping[str, Distribution], sampling: Sampling, seed: int) -> dict[str, Floats]:
     """Samples of each distribution. The order of the keys in the study file does not matter."""
-    count = len(distributions)
-    points = unit_points(sampling.method, sampling.samples, count, seed) if count else np.empty((0, 0))
-    return values_at(points, distributions, sampling.correlations)
+    if not distributions:
+        return values_at(np.empty((0, 0)), distributions, sampling.correlations)
+    samples = {name: np.empty(sampling.samples) for name in sorted(distributions)}
+    for number, points in enumerate(_points(sampling.method, sampling.samples, len(samples), seed)):
+        for name, values in values_at(points, distributions, sampling.correlations).items():
+            samples[name][number * _AT_ONCE : (number + 1) * _AT_ONCE] = values
+    return samples
 
 
 def values_at(
@@ -54,18 +60,26 @@ def values_at(
 
 def unit_points(method: str, count: int, dimensions: int, seed: int) -> Floats:
     """Points strictly inside the unit cube. Except in a Latin hypercube, more points extend fewer."""
+    return np.vstack(list(_points(method, count, dimensions, seed)))
+
+
+def _points(method: str, count: int, dimensions: int, seed: int) -> Iterator[Floats]:
     from scipy.stats import qmc
 
-    generator = np.random.default_rng(seed)
+    generator, starts = np.random.default_rng(seed), range(0, count, _AT_ONCE)
     if method == "sobol":
         engine = qmc.Sobol(dimensions, bits=30, rng=generator)
-        # Drawing one point first lifts scipy's demand for a power of two; half a cell keeps 0 out.
-        return np.vstack([engine.random(1), engine.random(count - 1)]) + 2.0**-31
-    if method == "latin_hypercube":
-        points = qmc.LatinHypercube(dimensions, rng=generator).random(count)
-    else:
-        points = generator.random((count, dimensions))
-    return np.clip(points, 2.0**-53, 1 - 2.0**-53)
+        for start in starts:
+            # Drawing one point first lifts scipy's demand for a power of two; half a cell keeps 0 out.
+            yield np.vstack([engine.random(1), engine.random(min(count - start, _AT_ONCE) - 1)]) + 2.0**-31
+        return
+    whole = (
+        qmc.LatinHypercube(dimensions, rng=generator).random(count) if method == "latin_hypercube" else None
+    )
+    for start in starts:
+        size = min(count - start, _AT_ONCE)
+        points = generator.random((size, dimensions)) if whole is None else whole[start : start + size]
+        yield np.clip(points, 2.0**-53, 1 - 2.0**-53)
 
 
 def _copula_factor(names: Sequence[str], correlations: Sequence[Correlation]) -> Floats:

@@ -57,9 +57,9 @@ def test_what_a_store_already_takes_counts_as_room(client, tmp_path, monkeypatch
 
 
 def test_samples_that_exceed_the_memory_are_never_drawn(monkeypatch):
-    monkeypatch.setattr(system, "MEMORY_LIMIT", 10**9)
+    monkeypatch.setattr(system, "MEMORY_LIMIT", 7 * 10**8)
     monkeypatch.setattr("quakewall.studies.space.keys.draw", None)
-    with pytest.raises(InputError, match=r"of memory, and this machine allows 1\.0 GB"):
+    with pytest.raises(InputError, match=r"of memory, and this machine allows 700\.0 MB"):
         plan_that_fits(sliding(2**25), None)
 
 

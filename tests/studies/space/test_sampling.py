@@ -126,3 +126,17 @@ def test_correlation_holds_between_normal_scores_and_keeps_the_marginals():
 def test_impossible_correlations_are_refused(triples, message):
     with pytest.raises(InputError, match=message):
         draw(dict.fromkeys("abc", UNIT), correlated(*triples), 0)
+
+
+@pytest.mark.parametrize("method", ["sobol", "latin_hypercube", "random"])
+def test_drawing_a_few_at_a_time_changes_no_sample(method, monkeypatch):
+    def drawn():
+        sampling = Sampling(
+            samples=99, method=method, correlations=[Correlation(between=["a", "b"], coefficient=0.5)]
+        )
+        samples = draw({"a": parse("lognormal", mean=0.2, cov=0.3), "b": UNIT}, sampling, 1)
+        return [each.tobytes() for each in samples.values()]
+
+    whole = drawn()
+    monkeypatch.setattr("quakewall.studies.space.sampling._AT_ONCE", 7)
+    assert drawn() == whole
