@@ -48,9 +48,9 @@ def trial(client: Client, cases: int) -> None:
     slots, spacing = sum(client.nthreads().values()), cases // SLOW_CASES
     system = {"model": "sleeper", "place": list(range(cases)), "spacing": spacing}
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
+        start, cpu = time.perf_counter(), time.process_time()
         results = quakewall.run({"system": system, "analysis": {"dream": {}}}, folder, client=client)
-        elapsed = time.perf_counter() - start
+        elapsed, cpu = time.perf_counter() - start, time.process_time() - cpu
         np.testing.assert_array_equal(results["response"], 1 / (np.arange(cases) + 1))
         files = len(list(Path(folder).rglob("*")))
     work = 2 * cases * CASE + SLOW_CASES * (SLOW_CASE - CASE)
@@ -59,6 +59,7 @@ def trial(client: Client, cases: int) -> None:
     show(f"{slots:,} slots, {cases:,} cases: busy", 100 * work / slots / elapsed, "%", "at least 80")
     show("  with no overhead at all, taking the cases in order", 100 * work / slots / shortest, "%")
     show("  the whole run", elapsed, "s")
+    show("  tasks for a second of the driver's and the scheduler's core", 2 * cases / cpu, "/s")
     show("  files and folders", files)
 
 

@@ -1,5 +1,6 @@
 """`quakewall run`."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -32,6 +33,7 @@ def run(
     dashboard: Annotated[
         bool, typer.Option("--dashboard", help="Serve Dask's dashboard on loopback.")
     ] = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Show Dask's own log.")] = False,
     interface: clusters.Interface = None,
     queue: clusters.Queue = None,
     account: clusters.Account = None,
@@ -61,6 +63,8 @@ def run(
     if job_script:
         clusters.print_job_script(where)
         return
+    if verbose:
+        logging.getLogger("quakewall").setLevel(logging.INFO)
     store = output or str(Path(study).with_suffix(".zarr"))
     advice = "What is finished is kept. To go on, run the same command again, without --overwrite."
     with announced(), clusters.stopping(advice):

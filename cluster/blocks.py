@@ -115,7 +115,7 @@ def choose_packs(plan: Plan, stage: Stage, block: tuple[int, ...]) -> tuple[int,
     size = math.prod(block) * stage.bytes_per_case
     is_read = any(stage.name in other.upstream for other in plan.stages)
     room = min((_READ_PACK_BYTES if is_read else _PACK_BYTES) // size, _MOST_PACKED)
-    blocks, taken = Cut(tuple(stage.sizes.values()), block), []
+    blocks, taken = Cut(tuple(stage.sizes.values()), block), list[int]()
     if size > _LARGEST_PACKED or min(room, len(blocks)) < _FEWEST_PACKED:
         return block
     for count in reversed(blocks.counts):

@@ -17,6 +17,7 @@ from distributed.comm import inproc
 from distributed.utils import get_ip_interface, silence_logging_cmgr
 
 from ..engine.errors import InputError, QuakewallWarning, RunError, import_extra
+from .dispatch import connected
 from .interrupts import deaf_children, finish, undisturbed
 from .settings import QUEUES, Cluster, Settings, read_settings
 
@@ -74,16 +75,22 @@ def local_client(workers: int | None = None, dashboard: bool = False) -> Iterato
     place = {"protocol": "inproc://"}
     worker = {"nthreads": workers or dask.system.CPU_COUNT, "memory_limit": 0, **_PRIVATE, **place}
     spec = {"0": {"cls": Worker, "options": worker}}
-    with _own_cluster(SpecCluster, place, dashboard, workers=spec, silence_logs=logging.ERROR) as client:
+    with _own_cluster(
+        SpecCluster, place, dashboard, workers=spec, silence_logs=_shown(logging.ERROR)
+    ) as client:
         yield client
 
 
 @contextmanager
 def _process_client(workers: int | None, dashboard: bool) -> Iterator[Client]:
     place = {"protocol": "tcp://", "host": _LOOPBACK, "port": 0}
-    worker = {"nthreads": 1, "memory_limit": 0, "silence_logs": logging.CRITICAL, **_PRIVATE, **place}
+    worker = {"nthreads": 1, "memory_limit": 0, "silence_logs": _shown(), **_PRIVATE, **place}
     spec = {str(n): {"cls": Nanny, "options": worker} for n in range(workers or dask.system.CPU_COUNT)}
-    with _own_cluster(SpecCluster, place, dashboard, workers=spec, silence_logs=logging.CRITICAL) as client:
+    with (
+        # Dask would close a nanny that is between two workers 15 s after it lost one, and the run would hang.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1 day"}),
+        _own_cluster(SpecCluster, place, dashboard, workers=spec, silence_logs=_shown()) as client,
+    ):
         yield client
 
 
@@ -105,7 +112,7 @@ def _queue_client(settings: Settings, dashboard: bool) -> Iterator[Client]:
             stacklevel=2,
         )
     place = {"protocol": "tls://" if security else "tcp://", "host": host, "port": 0, "security": security}
-    keywords = {"settings": settings, "tls": security, "silence_logs": logging.CRITICAL}
+    keywords = {"settings": settings, "tls": security, "silence_logs": _shown()}
     with _own_cluster(QueueCluster, place, dashboard, **keywords) as client:
         assert isinstance(client.cluster, QueueCluster)
         cancel = client.cluster.cancel_jobs
@@ -147,11 +154,20 @@ def _remote_client(settings: Settings) -> Iterator[Client]:
             "`dask scheduler` runs there, and that both sides use tcp://, or tls:// with the same authority."
         ) from None
     # A client that loses its scheduler logs a traceback when it next writes, and when it closes.
-    with silence_logging_cmgr(logging.CRITICAL):
+    with silence_logging_cmgr(_shown()):
         try:
+            if _shown() == logging.INFO:
+                client.forward_logging("distributed.worker", logging.INFO)
             yield client
         finally:
+            if _shown() == logging.INFO and connected(client):
+                client.unforward_logging("distributed.worker")
             finish(client.close)
+
+
+def _shown(level: int = logging.CRITICAL) -> int:
+    """The least level of Dask's log that is printed. Asking for quakewall's INFO asks for Dask's too."""
+    return logging.INFO if 0 < logging.getLogger("quakewall").level <= logging.INFO else level
 
 
 def tls_security(settings: Settings) -> Security | None:

@@ -92,7 +92,8 @@ def reaching(
     cluster: Cluster | None, client: Client | None, workers: int | None, dashboard: bool = False
 ) -> Iterator[Connection]:
     """The cluster that these arguments name, or with none of them, that of an enclosing block."""
-    if (current := _current.get()) and cluster is client is workers is None and not dashboard:
+    if (current := _current.get()) and cluster is None and client is None and workers is None:
+        current.dashboard |= dashboard
         yield current
         return
     if workers is not None and workers < 1:

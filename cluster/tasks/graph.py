@@ -9,6 +9,7 @@ import heapq
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -130,7 +131,7 @@ class Graph:
     def _count(self, stage: _Stage, box: Box, change: int, *, whole: bool) -> None:
         """A block that reads all of a pack waits for it too, and so opens one file in the place of many."""
         for reader in stage.readers:
-            places = (*reader.reading(stage, box, whole=whole), ...)
+            places: tuple[Any, ...] = (*reader.reading(stage, box, whole=whole), ...)
             awaited = reader.awaited[places]
             awaited += change
             if change < 0:

@@ -12,9 +12,9 @@ from distributed import Client
 from ...engine.errors import InputError, RunError
 from ...results.store.storage import scrubbed
 
-_WAIT = 2.0
+_WAIT = 3.0
 """Seconds for a log, whose host may be gone."""
-_FRAMES, _LINES, _MOST_NOTICES = 4, 3, 10
+_FRAMES, _LINES, _MOST_NOTICES = 4, 2, 10
 _TELLING = re.compile(
     r"killed by signal|exited with status [^0]|memory budget|failed to heartbeat", re.IGNORECASE
 )
@@ -58,11 +58,13 @@ class Staff:
         assert scheduler
         with suppress(Exception):  # The logs are an aid, and must not hide the failure itself.
             async with asyncio.timeout(_WAIT):
-                lines += [text for _, text in (await scheduler.get_logs())[::-1] if address in text]
+                lines += [text for _, text in await scheduler.get_logs() if address in text]
                 if nanny:
+                    await asyncio.sleep(_WAIT / 4)  # It hears of the death after the scheduler does.
                     logged = await scheduler.proxy(msg={"op": "get_logs"}, worker=nanny)
-                    lines += [text for _, text in logged[::-1]]
-        telling = [line.strip().partition("\n")[0] for line in lines if _TELLING.search(line)]
+                    lines += [text for _, text in logged]
+        # Each begins with its time.
+        telling = sorted({line.strip().partition("\n")[0] for line in lines if _TELLING.search(line)})
         return "".join(f"\n  {scrubbed(line, {})}" for line in telling[-_LINES:])
 
     async def _notice(self, address: str, nanny: str | None) -> None:

@@ -178,8 +178,10 @@ def compare(
         return _statistics(cases.total(total, tile), resampler)
 
     found: dict[str, NDArray[Any]] = {}
-    for tile, each in cases.by_tile(statistics, 64 * _COLUMNS * (edges.size + 3) * int(clusters.max() + 1)):
-        for name, values in each.items():
+    for tile, of_tile in cases.by_tile(
+        statistics, 64 * _COLUMNS * (edges.size + 3) * int(clusters.max() + 1)
+    ):
+        for name, values in of_tile.items():
             whole = found.setdefault(name, np.empty((*cases.kept.values(), *values.shape[1:]), values.dtype))
             place: tuple[Any, ...] = (*tile.values(), ...)
             whole[place] = values.reshape(whole[place].shape)

@@ -47,8 +47,8 @@ class Values:
         if (array := self._array(name)) is None:
             values = self._remembered(name, partial(self._through_zarr, name))
             return np.array(_outer(values, index))
-        parts = itertools.zip_longest(index, array.cut.sizes, fillvalue=slice(None))
-        axes = [list(_runs(*each, length)) for each, length in zip(parts, array.cut.part, strict=True)]  # type: ignore[call-overload]
+        index = (*index, *[slice(None)] * (len(array.cut.sizes) - len(index)))
+        axes = [list(_runs(*each)) for each in zip(index, array.cut.sizes, array.cut.part, strict=True)]
         found = np.empty([sum(count for *_, count in runs) for runs in axes], array.dtype)
         for runs in itertools.product(*axes):
             box, picks, places, _ = zip(*runs, strict=True) if runs else ((),) * 4
@@ -124,7 +124,7 @@ class Values:
 
         def chunk() -> NDArray[Any] | None:
             values = self._remembered(key, partial(self._load_chunk, array, key))
-            return None if values is None else values[(*inside, ...)]
+            return None if values is None else np.asarray(values[inside])
 
         ways = [chunk]
         if cut:

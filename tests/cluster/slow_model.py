@@ -1,6 +1,5 @@
 """Models that are slow or fail. As a script, this is the `quakewall` command with them registered."""
 
-import os
 import signal
 import sys
 import time
@@ -36,7 +35,7 @@ def _wait(length):
         time.sleep(0.02)
     if Path("gate").read_text() == "crash":
         time.sleep(1)
-        os.kill(os.getpid(), signal.SIGSEGV)
+        signal.raise_signal(signal.SIGSEGV)
     if Path("gate").read_text() == "raise":
         raise ArithmeticError("out of luck")
     return {"twice": 2 * length}

@@ -79,3 +79,14 @@ def test_a_worker_that_crashes_is_reported_with_its_signal_and_its_place(site):
     for expected in ("in _wait", "died or was cut off", "killed by signal 11"):
         assert expected in meanwhile
     assert "killed by signal 11" in error
+
+
+@pytest.mark.slow
+def test_verbose_shows_the_log_of_a_remote_worker(site):
+    site.study.write_text(slow_model.STUDY)
+    (site.folder / "gate").write_text("raise")
+    _, address = site.scheduler()
+    site.worker(address)
+    driver = site.python(slow_model.__file__, "run", site.study, "--cluster", address, "--verbose")
+    assert driver.wait(400) == 1
+    assert "Compute Failed" in driver.log.read_text()

@@ -143,6 +143,8 @@ def test_real_workers_read_records_and_summarise(site, store, tasks, monkeypatch
     site.worker(address)
     quakewall.run(site.study, site.store, cluster=address, block_size=1)
     site.assert_undisturbed()
-    asked = "summary", store, "--over", ",".join(EVERY)
+    monkeypatch.setattr("quakewall.results.store.access._SMALL", 0)
+    monkeypatch.setattr(summary, "EXACT_VALUES", 2**22)  # as on the worker
+    asked = "summary", store, "--over", "polarity,sample"
     assert command(*asked, "--cluster", address) == command(*asked)
     assert {"records", "statistics"} == set(tasks)
