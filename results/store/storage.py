@@ -6,9 +6,7 @@ has been taken away.
 
 import errno
 import itertools
-import logging
 import os
-import random
 import re
 import shutil
 import time
@@ -21,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from ...engine.errors import InputError, RunError, import_extra
+from . import outages
 
 LEASES = ".lease"
 """Holds a folder for each run that claims the store."""
@@ -29,13 +28,6 @@ _URL = re.compile(r"([A-Za-z][\w+.:-]+):/(/?)(.*)", re.DOTALL)
 _SECRET_NAME = re.compile(r"key|secret|token|passw|credential|connection_string|auth|sas", re.IGNORECASE)
 _LEFT_OVER = re.compile(r".*\.[0-9a-f]{32}\.partial")
 _ABSENT = (FileNotFoundError, IsADirectoryError, NotADirectoryError)
-_LASTING = (errno.EINVAL, errno.EEXIST, errno.EFBIG, errno.EMSGSIZE, errno.ENOSPC, errno.EDQUOT, errno.EROFS)
-
-OUTAGE = 180.0
-"""Seconds for which object storage may be away before a run ends."""
-_ATTEMPTS = 3
-_away: dict[str, float | None] = {}
-"""For each store that has answered this process: since when it has not, if so."""
 
 
 class LeaseLost(RunError):
@@ -239,6 +231,7 @@ class Bucket:
 
     def _call(self, method: str, key: str | list[str], *arguments: Any, **options: Any) -> Any:
         """A server that has served this run may be away for a while, as when it restarts."""
+        began = time.monotonic()
         for attempt in itertools.count(1):
             try:
                 path = self._path(key) if isinstance(key, str) else [self._path(each) for each in key]
@@ -246,36 +239,18 @@ class Bucket:
             except Exception as error:
                 code = errno.EACCES if isinstance(error, PermissionError) else errno.EIO
                 code = errno.ENOENT if isinstance(error, _ABSENT) else code
-                text, may_pass = scrubbed(str(error) or type(error).__name__, self.options), _may_pass(error)
+                text = scrubbed(str(error) or type(error).__name__, self.options)
+                lasts = not outages.may_pass(error)
             else:
-                _away[self.location] = None
+                outages.note_answer(self.location)
                 return found
             if code == errno.ENOENT:
-                _away[self.location] = None
-            if not may_pass or (attempt >= _ATTEMPTS and not self._is_awaited(text)):
+                outages.note_answer(self.location)
+            if lasts or not outages.waited(self.location, text, attempt, began, in_run=bool(self.lease)):
                 break
-            time.sleep(min(0.1 * 2 ** min(attempt, 6), 4) * random.uniform(0.5, 1))
             if method in ("pipe_file", "rm"):
                 self.require_lease()
         raise OSError(code, text, self.location)  # Out here, it keeps no link to the library's own error.
-
-    def _is_awaited(self, reason: str) -> bool:
-        if not self.lease and self.location not in _away:
-            return False
-        now = time.monotonic()
-        if (since := _away.get(self.location)) is None:
-            _away[self.location] = since = now
-            logging.getLogger("quakewall").warning(
-                "%s does not answer (%s). Trying again for %d s.", self, reason, OUTAGE
-            )
-        return now - since < OUTAGE
-
-
-def _may_pass(error: Exception) -> bool:
-    """Whether it may be the network's or the server's, and not the request's own."""
-    if isinstance(error, OSError):
-        return not isinstance(error, (*_ABSENT, PermissionError)) and error.errno not in _LASTING
-    return bool(re.search("Connect|Timeout|Payload|Incomplete|HTTPClient|Stream", type(error).__name__))
 
 
 Storage = Disk | Bucket
