@@ -86,8 +86,14 @@ def blocks(subject: Subject, rates: list[xr.Dataset]) -> Iterator[Block]:
     for number, name in enumerate(_shaken(subject)):
         systems, facts = _systems(subject, name), rates[number].attrs if rates else {}
         intensity, period = facts.get("intensity_measure", "pga"), facts.get("period")
-        keys: dict[str, Any] = {"intensity": intensity, "period": period, "component": facts.get("component")}
-        compute = partial(fragility, variable=name, limits=subject.limits, **keys)
+        compute = partial(
+            fragility,
+            variable=name,
+            limits=subject.limits,
+            intensity=intensity,
+            period=period,
+            component=facts.get("component"),
+        )
         measure = ["-i", intensity] * (intensity != "pga") + ["--period", f"{period}"] * (period is not None)
         measure += ["--component", facts["component"]] if "component" in facts else []
         curves = subject.shown(compute(subject.thinned(systems, _MOST_SYSTEMS)))
