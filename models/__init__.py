@@ -18,6 +18,7 @@ _FAMILIES = tuple(dict.fromkeys([*_SIMPLEST, *(each.name for each in pkgutil.ite
 _HOLDS = {
     "capacity_spectrum": "capacity_spectrum",
     "codes": "code_check uwabe",
+    "dynamic": "dynamic",
     "earth_pressure": "earth_pressure",
     "embedded_walls": "cantilever_wall anchored_wall",
     "empirical": "whitman_liao empirical",

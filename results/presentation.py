@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from ..studies.declarations import Model
@@ -46,9 +47,15 @@ def detail_variables(dataset: xr.Dataset) -> set[str]:
     return {str(name) for name, data in dataset.items() if details.intersection((name, *data.dims))}
 
 
-def formula_variables(dataset: xr.Dataset) -> set[str]:
-    """The outputs whose every case is itself a mean, a median or an envelope."""
-    formulas = (model for model in known_models(dataset) if model.presentation.formula)
+def formula_variables(dataset: xr.Dataset, *, among: Collection[str] | None = None) -> set[str]:
+    """The outputs whose every case is itself a mean, a median or an envelope.
+
+    If only those `among` some names matter, and the study's own models give them all, no other is imported.
+    """
+    models = list(models_of(dataset).values())
+    if among is None or set(among) - {output.name for model in models for output in model.all_outputs}:
+        models = known_models(dataset)
+    formulas = (model for model in models if model.presentation.formula)
     return {output.name for model in formulas for output in model.all_outputs}
 
 

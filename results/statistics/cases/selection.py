@@ -26,7 +26,7 @@ def displacement_variables(dataset: xr.Dataset) -> list[str]:
 
 def permanent_displacements(results: xr.Dataset) -> list[str]:
     """What a report leads with: the main displacement of each analysis that is not a formula."""
-    formulas = formula_variables(results)
+    formulas = formula_variables(results, among=displacement_variables(results))
     names = [name for name in displacement_variables(results) if name not in formulas]
     stems = tuple(name.removesuffix("displacement") for name in names if name.endswith("_displacement"))
     return [
