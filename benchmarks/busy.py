@@ -81,7 +81,7 @@ def main(*trials: tuple[int, int]) -> None:
             LocalCluster(
                 n_workers=PROCESSES, threads_per_worker=slots // PROCESSES, memory_limit=0, **private
             ) as cluster,
-            Client(cluster) as client,
+            Client(cluster, set_as_default=False) as client,
         ):
             client.run(_ready)
             trial(client, slots * cases_a_slot)
