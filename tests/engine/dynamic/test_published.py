@@ -5,7 +5,7 @@ import pytest
 
 from tests.engine.dynamic import peer
 from tests.engine.dynamic.driving import at_samples, shaken
-from tests.engine.dynamic.published import TABLE_6_13, visone_row
+from tests.engine.dynamic.published import TABLE_6_13, r07_movements, visone_row
 
 ROWS = [
     pytest.param(case, marks=[pytest.mark.slow] * (number > 0), id="-".join(map(str, case)))
@@ -35,3 +35,13 @@ def test_a_yielding_embankment_moves_as_in_opensees(monkeypatch):
     # The comparison is one of plasticity: a tenth more strength spoils it.
     monkeypatch.setattr(peer, "STRENGTH", 1.1 * peer.STRENGTH)
     assert misfit() > 0.1
+
+
+@pytest.mark.slow
+def test_r07_moves_further_than_the_generalized_newmark_method_says(run, reference_data):
+    """It holds the comparison in the docs. Cattoni's own record is not available."""
+    rigid = r07_movements(run, reference_data, "generalized_newmark", "cattoni")
+    walls, settlement = r07_movements(run, reference_data, "dynamic")
+    assert rigid.max() < 0.001
+    assert walls.min() > 0.05
+    assert np.all(settlement < 0.1 * walls)
