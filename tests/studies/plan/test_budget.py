@@ -83,6 +83,7 @@ def test_the_blocks_a_resumption_and_keeping_statistics_change_nothing(run, tmp_
         xr.testing.assert_equal(run(tmp_path / "a.zarr", **tables)["dear_displacement"], first)
 
 
+@pytest.mark.slow
 def test_a_larger_budget_runs_only_the_further_cases_and_a_larger_study_is_refused(run, client, tmp_path):
     def extend(analysis, samples=16):
         tables = study({"drift": {}, **analysis}, records=3, samples=samples)

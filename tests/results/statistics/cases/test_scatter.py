@@ -79,6 +79,7 @@ def test_a_store_of_statistics_has_the_scatter_too(run):
         assert found.attrs["log_sigma"] == "guess_sigma"
 
 
+@pytest.mark.slow
 def test_a_design_allows_for_the_scatter(run, client):
     stored = run(**study({"guess": {}}, records=1, weight=10))
     peak = float(stored["pga"][0])
