@@ -70,6 +70,9 @@ def check(study: StudyFile, keep: Keep = None, output: Annotated[Path | None, _O
     print(f"Store size: {decimal(cost.store_bytes)} before compression, in about {cost.files:,} files")
     print(f"Memory estimate: about {decimal(int(cost.memory(CPU_COUNT)))}")
     print(f"Time estimate: about {duration(cost.seconds(CPU_COUNT))} on {CPU_COUNT} cores")
+    for stage in plan.stages:
+        if stage.step.remark:
+            print(f"  {stage.name}: {stage.step.remark}")
     if shortage := disk_shortage(plan, cost, str(study.with_suffix(".zarr"))):
         warnings.warn(
             f"`run` would refuse a store beside the file. {shortage}", QuakewallWarning, stacklevel=1

@@ -79,6 +79,7 @@ _KINDS = {
     "m": ("a length", "m, mm, cm, ft or in"),
     "s": ("a time", "s or ms"),
     "Hz": ("a frequency", "Hz"),
+    "1/s": ("a rate", "1/s"),
     "m/s": ("a velocity", "m/s, cm/s, ft/s or in/s"),
     "g": ("an acceleration", "g, %g, m/s2, cm/s2, gal or ft/s2"),
     "kN/m3": ("a unit weight", "kN/m3, pcf, t/m3 or kg/m3"),

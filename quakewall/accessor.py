@@ -250,11 +250,23 @@ class Accessor:
         """How the mean result moves with each sampled key, from the stored cases alone."""
         return in_units(statistics.input_trends(_part(self._results, at), variable), units)
 
-    def trace(self, at: At = None, *, analysis: str | None = None, units: Units = None) -> xr.Dataset:
-        """One case in time."""
-        from .results.trace import trace
+    def trace(
+        self,
+        at: At = None,
+        *,
+        analysis: str | None = None,
+        fields: bool = False,
+        output: PathLike | Sequence[PathLike] = (),
+        units: Units = None,
+    ) -> xr.Dataset:
+        """One case in time, with any mesh if `fields`. Each `output` is written as its ending says."""
+        from .results.trace import without_fields, write_trace
 
-        return in_units(trace(self._results, at, analysis=analysis), units)
+        paths = [output] if isinstance(output, str | os.PathLike) else output
+        history = write_trace(
+            self._results, at, [Path(each).expanduser() for each in paths], analysis=analysis, units=units
+        )
+        return history if fields else without_fields(history)
 
     def sensitivity(
         self, variable: str | None = None, *, unweighted: bool = False, **options: Any

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ..engine.errors import InputError, QuakewallWarning, suggest
 from ..engine.files import csv_cell
-from .presentation import detail_variables, known_models, models_of
+from .presentation import detail_variables, internal_variables, known_models, models_of
 from .statistics.cases.failures import require_complete
 from .statistics.cases.selection import (
     displacement_variables,
@@ -60,7 +60,7 @@ def export(
     path = Path(target).expanduser()
     if path.suffix.lower() in _NETCDF_ENDINGS:
         with replacing(path) as draft:
-            _write_netcdf(dataset[names] if names else dataset, draft)
+            _write_netcdf(dataset[names] if names else dataset.drop_vars(internal_variables(dataset)), draft)
     elif path.suffix.lower() == ".csv":
         columns, sizes = _table(dataset, names)
         if (rows := math.prod(sizes.values())) >= _SPREADSHEET_ROWS:

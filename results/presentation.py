@@ -47,6 +47,11 @@ def detail_variables(dataset: xr.Dataset) -> set[str]:
     return {str(name) for name, data in dataset.items() if details.intersection((name, *data.dims))}
 
 
+def internal_variables(dataset: xr.Dataset) -> set[str]:
+    names = {name for model in models_of(dataset).values() for name in model.presentation.internal}
+    return names & set(map(str, dataset.variables))
+
+
 def formula_variables(dataset: xr.Dataset, *, among: Collection[str] | None = None) -> set[str]:
     """The outputs whose every case is itself a mean, a median or an envelope.
 

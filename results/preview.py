@@ -1,12 +1,14 @@
 """One case of a study that has not run, in the form of its results, so that its system can be drawn."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from ..engine.errors import InputError
 from ..studies.plan.assembly import Plan
-from .plots.style import figure_of, panels, plain
+from .plots.style import plain
 from .store.layout import describe
 
 
@@ -24,16 +26,20 @@ def middle_case(plan: Plan) -> xr.Dataset:
 
 
 def section_figure(plan: Plan) -> Figure:
-    """The system of that case, as its model draws it."""
+    """The system of that case, as its model draws it, and below that any step's own preview."""
     system = plan.study.tables.get("system")
-    if system is None or system.model.presentation.drawing is None:
+    drawing = system.model.presentation.drawing if system else None
+    parts = [stage.step.preview for stage in plan.stages if stage.step.preview]
+    if drawing:
+        parts.insert(0, partial(drawing.draw, middle_case(plan)))
+    if not parts:
         what = f"the model {system.model.name} has no drawing" if system else "it has no [system]"
         raise InputError(f"{plan.study.source}: there is nothing to draw, since {what}. Drop -o.")
-    [axes] = panels()
-    figure_of(axes).set_size_inches(9, 5.5)
-    system.model.presentation.drawing.draw(middle_case(plan), axes)
+    figure = Figure(figsize=(9, 1.5 + 4 * len(parts)), layout="constrained")
+    for draw, axes in zip(parts, rows := figure.subplots(len(parts), squeeze=False)[:, 0], strict=True):
+        draw(axes)
     varied = any(each.dims for (table, _), each in plan.keys.items() if table in ("ground", "system"))
-    axes.set_title(
+    rows[0].set_title(
         plain(plan.study.name) + "\nat the middle of each sweep and distribution" * varied, fontsize="medium"
     )
-    return figure_of(axes)
+    return figure

@@ -15,6 +15,8 @@ from .presentation import Presentation
 from .variables import Variable
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from .file.study import Table
     from .space.sampling import Correlation
 
@@ -207,13 +209,20 @@ class Step:
     """Arguments whose values share one computation, so that tasks avoid splitting them."""
     axes: Sequence[str] = ()
     """Dimensions that the function takes entire. An argument that has any gets them last, in this order."""
-    history: Callable[..., History] | None = None
-    """One case in time, for `quakewall trace`. It gets those of the function's arguments that it names."""
+    history: "Callable[..., History | xr.Dataset] | None" = None
+    """One case in time, for `quakewall trace`. It gets those of the function's arguments that it names.
+
+    A dataset has a `time` of its own, at the record's step. Each variable along that alone names its `panel`
+    and its `label` in the figure, and the others are the fields of the model's `Scene`."""
     foresee: Callable[..., Iterable[str]] | None = None
     """Warnings for `quakewall check`. It gets such arguments for some cases, if they are cheaply known."""
     budget: int | None = None
     """The most cases to run, spread evenly over the study. The others get the status `NOT_CHOSEN`.
     Earlier steps of the table that serve only this one run only where a chosen case needs them."""
+    remark: str = ""
+    """What `quakewall check` says of a typical case, beside the time estimate."""
+    preview: Callable[..., Any] | None = None
+    """Draws that case on the axes that it is given, for `check -o`."""
 
 
 @dataclass(frozen=True)

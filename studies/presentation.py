@@ -41,6 +41,16 @@ class Drawing:
 
 
 @dataclass(frozen=True)
+class Scene:
+    """What `trace` shows of an analysis in space. Its functions take the history, with the fields."""
+
+    draw: Callable[..., Any]
+    """It also takes axes, above the figure's histories."""
+    files: Mapping[str, Callable[..., None]] = field(default_factory=dict)
+    """By a file's ending, what writes it from the history and the path."""
+
+
+@dataclass(frozen=True)
 class ReportPart:
     """Text, tables and figures for a section of the report. Parts of one title share a section."""
 
@@ -57,6 +67,7 @@ class Presentation:
 
     method: Method | None = None
     drawing: Drawing | None = None
+    scene: Scene | None = None
     notes: Sequence[Notes] = ()
     """What a reader of the summary or the report must know beside the numbers."""
     warnings: Sequence[Notes] = ()
@@ -75,6 +86,8 @@ class Presentation:
     """What a summary gives where there is no displacement."""
     details: Sequence[str] = ()
     """Variables, and axes of variables, that tables give only when they are asked for by name."""
+    internal: Sequence[str] = ()
+    """Variables that only the model's own steps read. No export or report has them unasked."""
     formula: bool = False
     """Each of its displacements is itself a mean, a median or an envelope."""
     estimate: str = ""

@@ -1,7 +1,8 @@
 """`[analysis.dynamic]`: non-linear time histories by finite elements (Visone, 2008; Cattoni et al., 2019)."""
 
 from collections.abc import Iterator, Mapping
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
@@ -40,13 +41,19 @@ def _kept(outputs: Mapping[str, Output], works: WorksInputs) -> list[Output]:
     return [each for field, each in outputs.items() if not any(word in field for word in absent)]
 
 
-def _rate(solver: Solver, context: Context) -> float:
-    """Seconds of computing for each second of shaking, in a typical case, whose inputs this tries."""
+def _typical(solver: Solver, context: Context) -> tuple[float, dict[str, Any]]:
+    """Of a typical case, whose inputs this tries: the seconds of computing for each second of shaking, and
+    what `check` shows of it."""
     case = {name: context.typical(name, whole=[LAYER]) for name in solver.works.inputs}
     if not all(np.all(rule.applied_to(case)) for rule in solver.works.rules):
-        return 0.01  # the rule's own message follows
+        return 0.01, {}  # the rule's own message follows
     model = solver.model(case)
-    return float(_SECONDS * np.where(model.cells.hysteretic, _HYSTERETIC, 1).sum() / model.time_step)
+    remark = (
+        f"a typical case has {len(model.grid.cells):,} elements, the finest {model.grid.size:.2g} m in size, "
+        f"and a time step of {1e3 * model.time_step:.2g} ms"
+    )
+    rate = float(_SECONDS * np.where(model.cells.hysteretic, _HYSTERETIC, 1).sum() / model.time_step)
+    return rate, {"remark": remark, "preview": partial(presentation.PREVIEW, solver, case)}
 
 
 def _steps(context: Context) -> list[Step]:
@@ -56,7 +63,7 @@ def _steps(context: Context) -> list[Step]:
     static, shaken = [*_kept(out.BUILT, works), out.ELEMENTS, out.TIME_STEP], _kept(out.SHAKEN, works)
     names = [[each.name for each in own] for own in (static, shaken)]
     solver = Solver(works, options["mesh"], options["viscosity"], *names)
-    rate, stored = _rate(solver, context), out.STATE_AXIS in context.available
+    (rate, shown), stored = _typical(solver, context), out.STATE_AXIS in context.available
     duration = context.record_duration + _RUN_OUT + _SETTLING * (not stored)
     axes = [LAYER, out.STATE_AXIS]
     return [
@@ -77,6 +84,7 @@ def _steps(context: Context) -> list[Step]:
             axes=axes,
             history=solver.history,
             budget=options["budget"],
+            **shown,
         ),
     ]
 

@@ -13,7 +13,6 @@ from ...engine.errors import InputError
 from ...engine.motions.record import Record
 from ...engine.status import Status
 from ...engine.units import Floats
-from ...studies.declarations import History
 from ...studies.plan.site_motion import part_of, place_of
 from ...studies.progress import in_turn, report_progress
 from ..ground.soil_layers import LAYER
@@ -21,6 +20,8 @@ from . import outputs as out
 from .systems import WorksInputs
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from ...engine.dynamic.construction import Built
     from ...engine.dynamic.model import Model, State
 
@@ -119,19 +120,17 @@ class Solver:
                 _put(own, inner, result.status, values)
         return found
 
-    def history(self, record: Record, scale_factor: Any, polarity_sign: Any, **case: Any) -> History:
-        """At the record's samples. The last has the displacement once the works are at rest."""
-        from ...engine.dynamic.shaking import shake
+    def history(
+        self, record: Record, scale_factor: Any, polarity_sign: Any, instant: float | None = None, **case: Any
+    ) -> "xr.Dataset":
+        """One case in time, with its mesh at that instant or else at rest."""
+        from ...engine.dynamic.watching import Watch
+        from .history import history_of
 
         model, motion = self.model(case), scale_factor * polarity_sign * record.acceleration
-        result = shake(model, self.state(model, case), motion, record.time_step, viscosity=self.viscosity)
-        steps = np.arange(len(motion)) * record.time_step / model.time_step
-        crest = result.crest[result.crest[:, -1].argmax()]
-        total, speed, felt = (
-            np.interp(steps, np.arange(len(crest)), each)
-            for each in (crest, np.gradient(crest, model.time_step), result.free_field)
-        )
-        return History(np.r_[total[:-1], max(result.displacement, 0)], speed, felt)
+        state, step = self.state(model, case), record.time_step
+        watch = Watch(model, state, motion, step, viscosity=self.viscosity, instant=instant)
+        return history_of(model, watch, step, self.shaken, instant)
 
 
 def _rank(keys: Mapping[str, NDArray[Any]]) -> int:

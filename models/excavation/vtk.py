@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,7 @@ import xarray as xr
 from ...engine.errors import InputError, import_extra
 from ...engine.units import Floats
 from ...results.export import replacing
+from ..shared.vtk_series import write_series
 
 __all__ = ["export_vtk"]
 
@@ -34,29 +35,24 @@ def export_vtk(
         at: a value of each dimension that has several. `time`, in s, is by default the record's end.
     """
     from ...results.replay import whole_results
+    from ...results.trace import seconds
     from .fields import collapse_mechanisms, displacement_field, excavation_history
 
     path, chosen = Path(target).expanduser(), dict(at or {})
     if path.suffix.lower() not in ENDINGS:
         raise InputError(f"{path}: the ending chooses the format. Use one of {', '.join(ENDINGS)}.")
     import_extra("meshio", "vtk", "A VTK file")
-    results, time = whole_results(results), _seconds(chosen.pop("time", None))
+    results, time = whole_results(results), seconds(chosen.pop("time", None))
     if path.suffix.lower() == ".pvd":
         if time is not None:
             raise InputError(f"{path} is a series in time. For one instant, write a .vtu file.")
         history = excavation_history(results, chosen)
-        _write_series([displacement_field(history, each) for each in _instants(history)], path)
+        fields = {each: displacement_field(history, each) for each in _instants(history)}
+        write_series({each: partial(_write, field) for each, field in fields.items()}, path)
     elif time is None and "generalized_newmark_status" not in results:
         _write(collapse_mechanisms(results, chosen), path)
     else:
         _write(displacement_field(excavation_history(results, chosen), time), path)
-
-
-def _seconds(time: Any) -> float | None:
-    try:
-        return None if time is None else float(time)
-    except ValueError:
-        raise InputError(f"'time' takes a number of seconds, such as 5.2, not '{time}'.") from None
 
 
 def _instants(history: xr.Dataset) -> list[float]:
@@ -65,21 +61,6 @@ def _instants(history: xr.Dataset) -> list[float]:
     return (
         history["time"].to_numpy()[np.unique(np.linspace(first, last, FRAMES).round().astype(int))].tolist()
     )
-
-
-def _write_series(fields: list[xr.Dataset], path: Path) -> None:
-    root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
-    collection, folder = ElementTree.SubElement(root, "Collection"), path.with_name(f"{path.stem}_frames")
-    with replacing(path) as draft:
-        if folder.is_file():
-            raise InputError(f"{folder} is a file, where the frames need a folder. Choose another name.")
-        folder.mkdir(exist_ok=True)
-        for number, field in enumerate(fields):
-            name = f"{number:02d}.vtu"
-            _write(field, folder / name)
-            time = repr(field["time"].item())
-            ElementTree.SubElement(collection, "DataSet", timestep=time, file=f"{folder.name}/{name}")
-        ElementTree.ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)
 
 
 def _write(field: xr.Dataset, path: Path) -> None:

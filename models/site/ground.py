@@ -1,14 +1,17 @@
 """A site whose layers, water and base are those of `[ground]`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...engine.errors import InputError
-from ...engine.site import Curves, Layer
+from ...engine.site import Column, Curves, Layer, natural_frequencies, soil_column
+from ...engine.site.curves import MOST_DAMPING
 from ...studies.declarations import Context, Loading
 from ...studies.file.validation import Problems
 from ...studies.plan.stages import GROUND_PREFIX
@@ -17,7 +20,15 @@ from ..ground.declaration import PROFILES, is_listed, read_profiles
 from ..ground.inputs import STIFFNESS, GroundInputs, ground_inputs
 from .layers import LAYER_KEYS, STRENGTH_KEYS, curve_of
 
-COLUMN_KEYS = (*LAYER_KEYS, *STIFFNESS, "saturated_unit_weight", "at_rest_coefficient", "water_depth")
+_RAYLEIGH = "rayleigh_mass", "rayleigh_stiffness"
+COLUMN_KEYS = (
+    *LAYER_KEYS,
+    *STIFFNESS,
+    *_RAYLEIGH,
+    "saturated_unit_weight",
+    "at_rest_coefficient",
+    "water_depth",
+)
 WAVE_KEYS = tuple(key.name for key in BASE_KEYS)
 
 
@@ -43,10 +54,14 @@ def reaches_strength(options: Mapping[str, Any]) -> bool:
 
 
 def layers_of(soil: GroundInputs, case: Mapping[str, Any], curves: list[Curves | str | None]) -> list[Layer]:
-    """One case's layers. One that the water table crosses has its mean weight."""
+    """One case's layers. One that the water table crosses has its mean weight.
+
+    One with Rayleigh's factors has no damping until `with_rayleigh` gives it some.
+    """
     columns = {key: soil.column(case, key) for key in LAYER_KEYS} | {
         "shear_velocity": soil.shear_velocity(case)
     }
+    columns["damping"] = np.where(_viscous(soil, case), 0.0, columns["damping"])
     thickness, weight = columns["thickness"], columns["unit_weight"]
     submerged = np.clip((thickness.cumsum() - soil.value(case, "water_depth", math.inf)) / thickness, 0, 1)
     columns["unit_weight"] = weight + submerged * (
@@ -59,6 +74,31 @@ def layers_of(soil: GroundInputs, case: Mapping[str, Any], curves: list[Curves |
             layers.append(Layer(**known, curve=curve))
     problems.raise_any()
     return layers
+
+
+def _viscous(soil: GroundInputs, case: Mapping[str, Any]) -> NDArray[np.bool_]:
+    return np.asarray(np.isfinite([soil.column(case, key) for key in _RAYLEIGH]).any(axis=0))
+
+
+def with_rayleigh(
+    layers: list[Layer], soil: GroundInputs, case: Mapping[str, Any], column: Callable[[list[Layer]], Column]
+) -> list[Layer]:
+    """Rayleigh's factors become their damping ratio at the first frequency of the layers' `column`."""
+    if not (viscous := _viscous(soil, case)).any():
+        return layers
+    omega = 2 * math.pi * float(natural_frequencies(column(layers), 1)[0])
+    mass, stiffness = (soil.column(case, key, 0.0) for key in _RAYLEIGH)
+    ratios = (mass / omega + stiffness * omega) / 2
+    if ratios.max() >= MOST_DAMPING:
+        raise InputError(
+            f"the layer '{soil.names[ratios.argmax()]}' of [ground]: its Rayleigh factors give a damping "
+            f"ratio of {ratios.max():.2g} at {omega / (2 * math.pi):.3g} Hz, which must be under "
+            f"{MOST_DAMPING}. Check that rayleigh_mass is in 1/s and rayleigh_stiffness in s."
+        )
+    return [
+        replace(layer, damping=ratio) if own else layer
+        for layer, own, ratio in zip(layers, viscous, ratios.tolist(), strict=True)
+    ]
 
 
 def typical_profiles(loading: Loading) -> tuple[list[list[Layer]], tuple[str, ...]]:
@@ -84,5 +124,10 @@ def typical_profiles(loading: Loading) -> tuple[list[list[Layer]], tuple[str, ..
             name: each.values[number] if (each := given[name]).dims == (PROFILES,) else np.median(each.values)
             for name in soil.inputs
         }
-        profiles.append(layers_of(soil, case, [curve_of(name, loading.folder, tables) for name in names]))
+        layers = layers_of(soil, case, [curve_of(name, loading.folder, tables) for name in names])
+        stresses: dict[str, Any] = {
+            "water_depth": float(soil.value(case, "water_depth", math.inf)),
+            "at_rest_coefficient": soil.column(case, "at_rest_coefficient", 0.5),
+        }
+        profiles.append(with_rayleigh(layers, soil, case, partial(soil_column, base=None, **stresses)))
     return profiles, (PROFILES,) * listed

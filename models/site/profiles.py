@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from ...studies.records.suite import warn
 from ...studies.variables import Variable
 from ..ground.declaration import PROFILES, is_listed
 from ..ground.inputs import GroundInputs
-from .ground import layers_of, reaches_strength, typical_profiles
+from .ground import layers_of, reaches_strength, typical_profiles, with_rayleigh
 from .layers import CURVE_KEYS, LAYER_KEYS, MENQ_KEYS, STRENGTH_KEYS, read_layers
 
 LAYER, SUBLAYER, CURVE_POINT = "layer", "sublayer", "curve_point"
@@ -182,13 +183,14 @@ def column_of(case: Mapping[str, Any], soil: GroundInputs | None = None) -> Colu
         for key in ("shear_velocity", "unit_weight", "damping")
         if f"base_{key}" in case
     }
-    return soil_column(
-        layers,
-        Base(**base) if base else None,
+    column = partial(
+        soil_column,
+        base=Base(**base) if base else None,
         max_frequency=case["max_frequency"],
         velocity_factor=factor,
         **{key: case[key] for key in _COLUMN_KEYS if key in case},
     )
+    return column(with_rayleigh(layers, soil, case, column) if soil else layers)
 
 
 def _correlated(scores: Floats, correlation: float) -> Floats:

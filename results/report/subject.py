@@ -18,7 +18,7 @@ from ...studies.declarations import Model
 from ...studies.plan.reduction import GROUP
 from ...studies.presentation import Presentation, ReportPart
 from ..keys import stored_keys, stored_tables
-from ..presentation import formula_variables, known_models, models_of
+from ..presentation import formula_variables, internal_variables, known_models, models_of
 from ..statistics import HazardCurve, HazardModel, displacement_variables, summarize
 from ..statistics.calibration import corrected, paired
 from ..statistics.cases.selection import (
@@ -74,7 +74,9 @@ class Subject:
         self.tables = stored_tables(whole)
         self._models = models_of(whole)
         self.keys = {key: name for key, name in stored_keys(whole).items() if self._is_key(key, name)}
-        self.loaded = sorted(set(stored_keys(whole).values()) - set(self.keys.values()))
+        self.loaded = sorted(
+            {*stored_keys(whole).values()} - {*self.keys.values(), *internal_variables(whole)}
+        )
         """What the models read from files or made for their own axes."""
         allowed = (table.get("allowed_displacement") for table in self.tables.values())
         self.asked_limits = list(limits) or sorted({each for each in allowed if isinstance(each, float)})

@@ -37,6 +37,21 @@ def test_each_sample_has_the_frequency_of_its_own_layer(run):
     )
 
 
+def test_rayleighs_factors_are_their_ratio_at_each_columns_first_frequency(run):
+    layer = {"thickness": 20, "unit_weight": 19, "shear_velocity": 100}
+    site, omega = {"method": "linear", "velocity_factor": 2.0, "depth": 0}, 2 * np.pi * 200 / (4 * 20)
+    one, other = (
+        run(ground={"layers": [layer | damping], "base": "rigid"}, site=site)["site_acceleration"]
+        for damping in (
+            {"rayleigh_mass": 0.8, "rayleigh_stiffness": 0.003},
+            {"damping": 0.8 / (2 * omega) + 0.003 * omega / 2},
+        )
+    )
+    np.testing.assert_allclose(one, other, atol=1e-6)
+    with pytest.raises(InputError, match=r"Rayleigh factors give a damping ratio of 0.64 at 1.25 Hz"):
+        run(ground={"layers": [layer | {"rayleigh_mass": 10}], "base": "rigid"}, site={})
+
+
 def test_a_list_of_files_gives_a_column_for_each(run, tmp_path):
     heading = "thickness,unit_weight,vs,damping\n"
     (tmp_path / "a.csv").write_text(f"{heading}20,19,200,0.02\n")
