@@ -4,11 +4,11 @@ BIN := $(VENV)/bin
 # The tests start Python many times, and their environment is installed without bytecode.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test validate oldest slurm hosts lint types docs bench fuzz
+.PHONY: demo test validate oldest slurm hosts lint types docs bench fuzz calibrate
 
 demo: $(VENV)/.installed
 	mkdir -p build/demo
-	$(BIN)/quakewall example wall > build/demo/wall.toml
+	$(BIN)/quakewall example layered_wall > build/demo/wall.toml
 	$(BIN)/quakewall run build/demo/wall.toml -o build/demo/wall.zarr --overwrite
 	$(BIN)/quakewall report build/demo/wall.zarr
 
@@ -55,6 +55,11 @@ types: $(VENV)/.installed-test
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/generate.py
+
+# Over 5,000 dynamic analyses, about an hour of one core. It rewrites models/best_estimate/fitted.json.
+calibrate: $(VENV)/.installed
+	$(BIN)/python -m calibration build/calibration
+	$(BIN)/python -m calibration.curves
 
 # The peers, some under the GPL, live in an environment of their own. BENCH=spectra runs one benchmark.
 bench: .venv-bench/.installed

@@ -16,6 +16,7 @@ _SIMPLEST = ("rigid_block", "oscillator", "spectra")
 _FAMILIES = tuple(dict.fromkeys([*_SIMPLEST, *(each.name for each in pkgutil.iter_modules(__path__))]))
 
 _HOLDS = {
+    "best_estimate": "best_estimate",
     "capacity_spectrum": "capacity_spectrum",
     "codes": "code_check uwabe",
     "dynamic": "dynamic",

@@ -16,7 +16,8 @@ def follow(page, command, files=()):
     """Write a page's files and run its commands in the current folder. Gives the count of figures checked.
 
     A block is saved under the name in the "Save this as" before it, or else the one that `files` gives its
-    language. A figure in code quotes must be among those that the last commands printed.
+    language, which a block of analyses alone is added to. A figure in code quotes must be among those that
+    the last commands printed.
     """
     files, printed, quoted, name = dict(files), "", 0, None
     for language, text, edit, figure, named in STEP.findall((DOCS / page).read_text(encoding="utf-8")):
@@ -32,6 +33,10 @@ def follow(page, command, files=()):
                 printed += done.out
         elif language == "python":
             exec(text, {})
+        elif language == "toml" and text.startswith("[analysis.") and not name:
+            Path(files[language]).write_text(
+                Path(files[language]).read_text("utf-8") + text, encoding="utf-8"
+            )
         elif language:
             files[language], name = name or files[language], None
             Path(files[language]).write_text(text, encoding="utf-8")

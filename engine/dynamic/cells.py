@@ -94,12 +94,12 @@ def make_cells(works: Works, grid: Grid) -> Cells:
     strength = cohesion + friction * np.maximum(vertical, _LEAST_STRESS)
     depth = np.maximum(height(works.surface, grid.centres[:, 0]) - grid.centres[:, 1], 0)
     springs, damping = _curves(works, layer, depth, mean, strength / shear)
-    frequency = _frequency(grid, density, shear)
-    low = min(frequency, _HIGHEST_TARGET)
-    high = float(np.clip(2 * _HIGHEST_TARGET, 3 * low, 5 * low))
+    tall = np.ptp(grid.corners[..., 1], axis=1)
+    deepest = grid.cells % grid.stride == np.bincount(grid.cells % grid.stride, tall).argmax()
+    frequency = small_strain_frequency((density * tall)[deepest], (tall / shear)[deepest])
     given = np.array([soil.rayleigh or (math.nan, math.nan) for soil in soils])[sampled].mean(axis=1)
     own = np.array([soil.rayleigh or (math.nan, math.nan) for soil in soils])[layer]
-    rayleigh = np.where(np.isnan(own), np.outer(2 * damping / (low + high), [low * high, 1]), own)
+    rayleigh = np.where(np.isnan(own), rayleigh_factors(frequency, damping), own)
     return Cells(
         layer=layer,
         density=density,
@@ -155,11 +155,18 @@ def _curves(
     return springs, damping
 
 
-def _frequency(grid: Grid, density: Floats, shear: Floats) -> float:
-    """By Rayleigh's quotient on the column's shape under its own weight, sideways."""
-    column, tall = grid.cells % grid.stride, np.ptp(grid.corners[..., 1], axis=1)
-    own = column == np.bincount(column, tall).argmax()
-    mass = (density * tall)[own]
-    slip = (np.cumsum(mass[::-1])[::-1] - mass / 2) * (tall / shear)[own]
+def small_strain_frequency(mass: Floats, give: Floats) -> float:
+    """The first of a column, rad/s, from its elements' masses and flexibilities from the base up.
+
+    It is Rayleigh's quotient on the column's shape under its own weight, sideways.
+    """
+    slip = (np.cumsum(mass[::-1])[::-1] - mass / 2) * give
     shape = np.cumsum(slip) - slip / 2
     return math.sqrt(mass @ shape / (mass @ shape**2))
+
+
+def rayleigh_factors(frequency: float, damping: Floats) -> Floats:
+    """(any, 2): those that give each ratio at the ground's first frequency and at 3 to 5 times that."""
+    low = min(frequency, _HIGHEST_TARGET)
+    high = float(np.clip(2 * _HIGHEST_TARGET, 3 * low, 5 * low))
+    return np.outer(2 * damping / (low + high), [low * high, 1])

@@ -65,7 +65,7 @@ class Interfaces:
     def total(self, values: Floats, present: Flags) -> Floats:
         """Of a value for each m2, over the halves whose cells are present."""
         there = present[self.cell] | (self.cell == ROCK)
-        return np.bincount(self.owner, values * self.length * there, len(self))
+        return np.asarray(np.bincount(self.owner, values * self.length * there, len(self)), float)
 
     def table(self, present: Flags) -> tuple[Joints, Indices]:
         """And which of the contacts it holds."""
@@ -106,7 +106,8 @@ def stiffen(links: Joints, contacts: Joints, mass: Floats, first: int, time_step
 def tie_table(frame: Frame, mass: Floats, time_step: float, shaken: bool) -> Ties:
     """At rest the sides are on rollers. In shaking an elastic base is a dashpot (Joyner and Chen, 1975)."""
     grid, count, base = frame.grid, frame.nodes, frame.works.site.base
-    pairs, groups = [], []
+    pairs: list[Indices] = []
+    groups: list[tuple[Indices, float, float]] = []
     for twins in grid.twins:
         if len(own := twins[mass[twins] > 0]) == 2 and math.isclose(*mass[own], rel_tol=1e-9):
             pairs += [own, count + own]

@@ -144,7 +144,9 @@ class Model:
 
     def lumped(self, values: Floats) -> Floats:
         """Each node's quarter of its cells' values."""
-        return np.bincount(self.grid.nodes.ravel(), np.repeat(values / 4, 4), self.frame.nodes)
+        return np.asarray(
+            np.bincount(self.grid.nodes.ravel(), np.repeat(values / 4, 4), self.frame.nodes), float
+        )
 
     def surface_cells(self, stage: Stage) -> Indices:
         """Those of the retained ground, with nothing above them."""
@@ -160,7 +162,9 @@ class Model:
         x = self.grid.corners[top, 2:, 0]
         along = x[:, 1:] + (x[:, :1] - x[:, 1:]) * (np.arange(4) + 0.5) / 4
         load = height(self.works.terrain.behind.surcharge, along).mean(axis=1) * (x[:, 0] - x[:, 1]) / 2
-        return np.bincount(self.grid.nodes[top, 2:].ravel(), np.repeat(load, 2), self.frame.nodes)
+        return np.asarray(
+            np.bincount(self.grid.nodes[top, 2:].ravel(), np.repeat(load, 2), self.frame.nodes), float
+        )
 
     def machine(self, stage: Stage, state: State, viscosity: str | None = None) -> Machine:
         """At rest in this state. With a `viscosity` it is ready to be shaken, and without one to settle."""

@@ -74,10 +74,12 @@ def _add_faces(frame: Frame, sheet: Sheet, column: int, rows: Indices, freedoms:
             for strip in (row - 1, row)[: 1 if row == rows[-1] else 2]:
                 if (cell := frame.cell_at(strip, beside)) is not None:
                     half = float(grid.points[strip + 1, own, 1] - grid.points[strip, own, 1]) / 2
-                    strength = (each[face, frame.cells.layer[cell]] for each in (grips, adhesion))
+                    grip, sticking = (each[face, frame.cells.layer[cell]] for each in (grips, adhesion))
                     moving = [freedoms[place], freedoms[-1]]
                     node = row * grid.stride + own
-                    frame.contacts.append(Contact(cell, node, normal, half, *strength, moving, np.eye(2)))
+                    frame.contacts.append(
+                        Contact(cell, node, normal, half, grip, sticking, moving, np.eye(2))
+                    )
 
 
 def _add_toe(frame: Frame, sheet: Sheet, column: int, freedom: int, weight: float) -> None:

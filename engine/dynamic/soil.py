@@ -122,7 +122,7 @@ def _strain(packets: Packets, step: Singles, first: int, last: int) -> None:
     constants, passing = packets.constants, packets.passing
     stride, count = packets.above.shape[0] * WIDTH, constants.shape[0] * WIDTH
     for index in range(first, last):
-        packet, kind = np.int64(packets.active[np.uint64(index), 0]), packets.active[np.uint64(index), 2]
+        packet, kind = int(np.int64(packets.active[np.uint64(index), 0])), packets.active[np.uint64(index), 2]
         if not kind & SOLID:
             continue
         x_rising, x_falling = load(constants, (packet, X_RISING)), load(constants, (packet, X_FALLING))
@@ -172,7 +172,7 @@ def _stress(packets: Packets, first: int, last: int) -> Lanes:
     """The second pass: from those strains to the stresses. Gives the work done."""
     constants, stresses, passing, work = packets.constants, packets.stresses, packets.passing, spread(0.0)
     for index in range(first, last):
-        packet, kind = np.int64(packets.active[np.uint64(index), 0]), packets.active[np.uint64(index), 2]
+        packet, kind = int(np.int64(packets.active[np.uint64(index), 0])), packets.active[np.uint64(index), 2]
         if not kind & SOLID:
             continue
         slot, shear = index - first, load(constants, (packet, SHEAR))
@@ -223,7 +223,7 @@ def _push(
     constants, passing, above = packets.constants, packets.passing, packets.above
     work = momentum = zero = spread(0.0)
     for index in range(first, last):
-        packet, kind = np.int64(packets.active[np.uint64(index), 0]), packets.active[np.uint64(index), 2]
+        packet, kind = int(np.int64(packets.active[np.uint64(index), 0])), packets.active[np.uint64(index), 2]
         place, slot = np.int64(packets.active[np.uint64(index), 1]), index - first
         rising = falling = twist = zero
         if kind & SOLID:

@@ -18,6 +18,7 @@ CAPACITY_SPECTRUM = Presentation(
         page="theory/capacity-spectrum.md",
     ),
     notes=[_notes.bias_notes],
+    warnings=[_notes.stiff_and_weak],
     report=[
         ReportPart("Cyclic demand", _report.cyclic_blocks, after="Sensitivity"),
         ReportPart("Capacity-spectrum construction", _report.construction_blocks, after="Sensitivity"),

@@ -67,7 +67,7 @@ class Solver:
         from ...engine.dynamic.construction import construct
 
         axis = keys.pop(out.STATE_AXIS, None)
-        rank = _rank(keys)
+        rank = case_rank(keys)
         shape = np.broadcast_shapes(*(values.shape[:rank] for values in keys.values()))
         found = {name: np.full(shape, np.nan) for name in self.static} | {"status": np.zeros(shape, np.int8)}
         if axis is not None:
@@ -133,7 +133,7 @@ class Solver:
         return history_of(model, watch, step, self.shaken, instant)
 
 
-def _rank(keys: Mapping[str, NDArray[Any]]) -> int:
+def case_rank(keys: Mapping[str, NDArray[Any]]) -> int:
     """How many axes run over the cases."""
     return next(values.ndim for name, values in keys.items() if not name.startswith(LAYER))
 

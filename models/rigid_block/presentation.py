@@ -2,6 +2,7 @@
 
 from ...studies.presentation import Deferred, Drawing, Method, Plot, Presentation
 
+_notes = Deferred(f"{__package__}.notes")
 _plots = Deferred(f"{__package__}.plots")
 
 SKETCH = _plots.plot_blocks
@@ -26,4 +27,6 @@ NEWMARK = Presentation(
         equations=["dv/dt = g (a(t) − kc) while sliding,  displacement = factor × ∫ v dt"],
         page="theory/sliding.md",
     ),
+    notes=[_notes.deforming_ground],
+    warnings=[_notes.flexible_wall],
 )

@@ -32,6 +32,18 @@ class Reader(Protocol):
     def records(self, index: slice) -> Iterator[Record]: ...
 
 
+class InMemory(dict[str, NDArray[Any]]):
+    """Arrays by name, and any records, read as a store's would be."""
+
+    motions: Sequence[Record] = ()
+
+    def read(self, name: str, index: tuple[slice, ...]) -> NDArray[Any]:
+        return np.asarray(self[name][index])
+
+    def records(self, index: slice) -> Iterator[Record]:
+        return iter(self.motions[index])
+
+
 class _Remembering:
     """A reader that keeps each array's last read, which the next slab of a block mostly asks for again."""
 

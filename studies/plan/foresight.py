@@ -1,18 +1,17 @@
 """What will go wrong in a run, seen by trying its cheap system stages on a few cases."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.motions.record import Record
 from ...engine.status import Status
 from ..declarations import arguments_of
 from .assembly import Plan
-from .evaluate import aligned, evaluate
+from .evaluate import InMemory, aligned, evaluate
 from .reduction import case_by_case
 from .stages import Stage
 
@@ -21,16 +20,6 @@ _DEAREST_CASE = 0.05
 """Seconds. Finite elements cost more, and are never tried."""
 _SECONDS = 1.0
 """Roughly, for each stage."""
-
-
-class _Memory(dict[str, NDArray[Any]]):
-    """The arrays of a trial, read as a store's would be."""
-
-    def read(self, name: str, index: tuple[slice, ...]) -> NDArray[Any]:
-        return np.asarray(self[name][index])
-
-    def records(self, index: slice) -> Iterator[Record]:
-        return iter(())
 
 
 def foresee(plan: Plan) -> list[str]:
@@ -42,7 +31,7 @@ def foresee(plan: Plan) -> list[str]:
         if stage.table == "system" and not stage.takes_record and stage.step.cost.per_case < _DEAREST_CASE
     ]
     chosen = _positions(cheap, {axis for stage in stages for axis in stage.axes})
-    known = _Memory()
+    known = InMemory()
     for name, variable in plan.variables.items():
         known[name] = variable.values
         for axis, dim in enumerate(variable.dims):
@@ -82,7 +71,7 @@ def _positions(stages: list[Stage], whole: set[str]) -> Mapping[str, NDArray[np.
     }
 
 
-def _own(stage: Stage, known: _Memory) -> list[str]:
+def _own(stage: Stage, known: InMemory) -> list[str]:
     assert stage.step.foresee is not None
     sources = {name: stage.sources.get(name) for name in arguments_of(stage.step.foresee)}
     arguments = {}

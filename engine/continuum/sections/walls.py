@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,10 +71,11 @@ def embedded_section(
 def sheet_terrain(
     ground: Ground, height: float, length: float, backfill_slope: float = 0.0, adhesion: ArrayLike = 0.0
 ) -> Terrain:
-    """The ground on both sides of a sheet that retains `height`, with its steady seepage."""
+    """The ground on both sides of a sheet that retains `height`. Its seepage is solved when first needed."""
     reach = max(REACH * length, 2 * float(ground.bottoms[-1]))
-    ahead, back = flow_net(ground, height, length, (reach, reach))
-    sides = wall_sides(ground, height, length, backfill_slope, (lambda x, y: ahead(-x, y), back))
+    heads = cache(partial(flow_net, ground, height, length, (reach, reach)))
+    seepage = (lambda x, y: heads()[0](-x, y), lambda x, y: heads()[1](x, y))
+    sides = wall_sides(ground, height, length, backfill_slope, seepage)
 
     def share(points: Floats) -> Floats:
         return (points[..., 0] > 0).astype(float)
@@ -86,8 +88,9 @@ def pit_terrain(
     ground: Ground, height: float, length: float, edge: float, surcharge: float | None = None
 ) -> Terrain:
     """The ground of an excavation between sheets at -`edge` and `edge`, loaded behind the right one."""
-    ahead, back = flow_net(ground, height, length, (edge, max(REACH * length, 2 * float(ground.bottoms[-1]))))
-    seepage = (lambda x, y: ahead(edge - np.abs(x), y), lambda x, y: back(np.abs(x) - edge, y))
+    reach = max(REACH * length, 2 * float(ground.bottoms[-1]))
+    heads = cache(partial(flow_net, ground, height, length, (edge, reach)))
+    seepage = (lambda x, y: heads()[0](edge - np.abs(x), y), lambda x, y: heads()[1](np.abs(x) - edge, y))
     front, behind = wall_sides(ground, height, length, 0.0, seepage)
     load = float(ground.surcharge) if surcharge is None else surcharge
     return terrain_of(

@@ -92,7 +92,9 @@ class Correction:
     def _influence(self) -> _Array:
         """The coefficients are this times the scaled values."""
         weighted = self.predictors.T * (self.weights * self.moving)
-        return np.linalg.solve(weighted @ self.predictors + np.diag(self._penalties), weighted)
+        return np.asarray(
+            np.linalg.solve(weighted @ self.predictors + np.diag(self._penalties), weighted), np.float64
+        )
 
     @cached_property
     def coefficients(self) -> _Array:

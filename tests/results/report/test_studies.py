@@ -242,7 +242,7 @@ def test_the_manual_s_figure_can_be_drawn(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run(tmp_path / "wall.zarr", system=WALL, analysis={"sdof": {}})
     exec((DOCS / "how-to/report.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0], {})
-    assert Path("demo.png").read_bytes().startswith(b"\x89PNG")
+    assert Path("exceedance.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_notebook_page_runs(run, tmp_path, monkeypatch):

@@ -1,0 +1,1 @@
+"""What dynamic finite elements would give, from a coarse free field and a sliding block. It is fitted."""
