@@ -51,6 +51,7 @@ def _multiplied(step: Step) -> Step:
     def history(*, model_error: Floats, **arguments: Any) -> History:
         assert step.history is not None
         found = call_with(step.history, arguments)
+        assert isinstance(found, History)
         total = None if found.total_displacement is None else model_error * found.total_displacement
         return replace(found, displacement=model_error * found.displacement, total_displacement=total)
 

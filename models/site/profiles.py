@@ -1,7 +1,7 @@
 """A site's profiles as variables of the store, and each case's column built from them again."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -183,7 +183,7 @@ def column_of(case: Mapping[str, Any], soil: GroundInputs | None = None) -> Colu
         for key in ("shear_velocity", "unit_weight", "damping")
         if f"base_{key}" in case
     }
-    column = partial(
+    column: Callable[[list[Layer]], Column] = partial(
         soil_column,
         base=Base(**base) if base else None,
         max_frequency=case["max_frequency"],
