@@ -114,7 +114,7 @@ def tie_table(frame: Frame, mass: Floats, time_step: float, shaken: bool) -> Tie
         elif len(own) > 1:
             groups += [(own, 1.0, 0.0), (count + own, 1.0, 0.0)]
     if not shaken:
-        ends = np.arange(grid.stride, count, grid.stride)[:, None] + [2, grid.stride - 3]
+        ends: Indices = np.add.outer(np.arange(grid.stride, count, grid.stride), [2, grid.stride - 3])
         groups.append((ends[mass[ends] > 0], 0.0, 0.0))
     elif base:
         # Its last node stands for the rock, even where no soil is on it.

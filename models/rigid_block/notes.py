@@ -38,6 +38,6 @@ def flexible_wall(results: xr.Dataset) -> Iterator[str]:
 
 def deforming_ground(results: xr.Dataset) -> Iterator[str]:
     tables = stored_tables(results)
-    kind = _ON_SOIL.get(tables.get("system", {}).get("model"))
+    kind = _ON_SOIL.get(tables.get("system", {}).get("model", ""))
     if kind and "ground" in tables and not tables.keys() & _BETTER:
         yield f"The rigid block leaves out the ground's own deformation: {_shortfall(kind, tables)}"

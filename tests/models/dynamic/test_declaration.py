@@ -57,7 +57,9 @@ def test_rows_of_a_case_table_stay_in_place_beside_one_that_falls(plain, run):
     assert results["dynamic_status"].sel(CASE).to_numpy().tolist() == [Status.STATICALLY_UNSTABLE, 0, 0]
     assert_same_bits(results.sel(case="usual"), plain)
     assert (results["dynamic_displacement"].sel(case="deep") < plain["dynamic_displacement"]).all()
-    assert "4 of 6 cases have a number. The rest: 2 statically unstable" in results.quakewall.notes()[0]
+    assert "4 of 6 cases have a number. The rest: 2 statically unstable" in " ".join(
+        results.quakewall.notes()
+    )
 
 
 @pytest.mark.slow

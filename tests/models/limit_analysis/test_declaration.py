@@ -22,7 +22,7 @@ QUICK_ONLY = {
     # How a quick method works, what else it is asked for, and what the displacement analyses read.
     *("increment_height_ratio", "embedment_factor", "horizontal_coefficient", "seismic_coefficient"),
     *("rowe_factor", "bending_stiffness", "wall_young_modulus", "anchor_distance", "effective_coefficient"),
-    *("collapse_drift", "asymptote_ratio", "reload_ratio"),
+    *("collapse_drift", "asymptote_ratio", "reload_ratio", "anchor_stiffness"),
 }
 
 
