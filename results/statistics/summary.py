@@ -1,9 +1,9 @@
 """The summary of a distribution: moments, quantiles, exceedances and a fit, as a labelled dataset."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -238,10 +238,14 @@ def _gathered(cases: Cases, tile: Region, request: _Request, blocks: list[Region
     return moments, failures, distribution if needs_order else None
 
 
-def _merged(first: _Gathered, second: _Gathered) -> _Gathered:
-    if first[2]:
-        first[2].merge(second[2])
-    return first[0].merge(second[0]), first[1] + second[1], first[2]
+def _merged(runs: Iterator[_Gathered]) -> _Gathered:
+    moments, failures, distribution = next(runs)
+    for run in runs:
+        moments, failures = moments.merge(run[0]), failures + run[1]
+        if distribution:
+            distribution.merge(run[2])
+        del run  # or it would be held while the next is gathered
+    return moments, failures, distribution
 
 
 def _estimates(cases: Cases, tile: Region, request: _Request) -> dict[str, NDArray[Any]]:
@@ -249,7 +253,7 @@ def _estimates(cases: Cases, tile: Region, request: _Request) -> dict[str, NDArr
     if _is_exact(cases) and not isinstance(cases, Tallies):  # The tile fits in memory.
         moments, failures, distribution = gather(cases.blocks(tile))
     else:
-        moments, failures, distribution = reduce(_merged, cases.by_run(gather, tile))
+        moments, failures, distribution = _merged(cases.by_run(gather, tile))
     found: dict[str, NDArray[Any]] = {"cases": cases.counts(tile), "no_answer": failures}
     if "record" in cases.over:
         found["records"] = np.full(cells, cases.events.size)

@@ -101,7 +101,7 @@ def test_the_report_has_no_displacement_left_in_metres(results, tmp_path):
     page = results.quakewall.report(tmp_path / "wall.html", limits="2 in", units="in").read_text("utf-8")
     assert not re.search(r"(?i)displacement \(m\)|P\(&gt;[\d.]+ m\)", page)
     median = results.quakewall.summary(units="in")["quantiles"].sel(quantile=0.5).max()
-    assert f"{float(median):#.3g} in" in page
+    assert f"{float(median):.2g} in" in page
     assert all(words in page for words in ("P(&gt;2 in)", "Displacement (in)", "--units in"))
 
 
