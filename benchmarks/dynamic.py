@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import openseespy.opensees as ops
+from threadpoolctl import threadpool_limits
 
 from quakewall.engine.dynamic.shaking import shake
 from quakewall.engine.motions.record import Record
@@ -116,7 +117,8 @@ def write_study(folder: Path, cases: int) -> Path:
 
 
 def main(cases: int = 1000) -> None:
-    against_opensees()
+    with threadpool_limits(1):  # idle BLAS threads spin, and would count as processor time
+        against_opensees()
     if cases:
         with tempfile.TemporaryDirectory() as name:
             usage = run_command("run", write_study(Path(name), cases), "-o", Path(name) / "walls.zarr")

@@ -66,7 +66,7 @@ class Packets(NamedTuple):
     """(BLOCK, stress, lane): strains, and then stresses, on their way from one pass to the next."""
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _inner_springs(
     springs: Singles, packet: int, stretch: Lanes, slip: Lanes, strength: Lanes
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
@@ -91,7 +91,7 @@ def _inner_springs(
     return was_s, was_t, now_s, now_t
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _returned(
     constants: Singles, packet: int, p: Lanes, s: Lanes, t: Lanes, strength: Lanes, share: Any
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
@@ -107,7 +107,7 @@ def _returned(
     return p, s * kept, t * kept, strength
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _diagonals(step: Singles, node: int, stride: int) -> tuple[Lanes, Lanes, Lanes]:
     """The differences along an element's rising and falling diagonals, and its hourglass mode."""
     lower_left, lower_right = load_at(step, node), load_at(step, node + 1)
@@ -116,7 +116,7 @@ def _diagonals(step: Singles, node: int, stride: int) -> tuple[Lanes, Lanes, Lan
     return lower_left - upper_right, lower_right - upper_left, twist
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _strain(packets: Packets, step: Singles, first: int, last: int) -> None:
     """The first pass: each element's change of volume, its two distortions, and its hourglass modes."""
     constants, passing = packets.constants, packets.passing
@@ -141,7 +141,7 @@ def _strain(packets: Packets, step: Singles, first: int, last: int) -> None:
         store(passing, (index - first, TWIST_Y), twist_y)
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _settled(
     packets: Packets, packet: int, kind: int, slot: int, field: int, now: Lanes, viscous: Lanes
 ) -> Lanes:
@@ -157,7 +157,7 @@ def _settled(
     return 0.5 * ((was + before) + (now + viscous)) * strain
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _twisted(packets: Packets, packet: int, slot: int, field: int, cap: Lanes) -> Lanes:
     """Update an hourglass force (Flanagan and Belytschko, 1981). Gives twice its work."""
     was, twist = load(packets.stresses, (packet, field)), load(packets.passing, (slot, field))
@@ -167,7 +167,7 @@ def _twisted(packets: Packets, packet: int, slot: int, field: int, cap: Lanes) -
     return (was + now) * twist
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _stress(packets: Packets, first: int, last: int) -> Lanes:
     """The second pass: from those strains to the stresses. Gives the work done."""
     constants, stresses, passing, work = packets.constants, packets.stresses, packets.passing, spread(0.0)
@@ -210,7 +210,7 @@ def _stress(packets: Packets, first: int, last: int) -> Lanes:
     return work
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _push(
     packets: Packets, step: Singles, moved: Singles, force: Singles, axis: int, first: int, last: int,
     ground: Lanes, low: Lanes, high: Lanes,
@@ -259,7 +259,7 @@ def _push(
     return low, high, work, momentum
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def sweep(
     packets: Packets, step: Singles, moved: Singles, force: Singles, shaking: float
 ) -> tuple[float, float]:

@@ -88,7 +88,7 @@ class Machine(NamedTuple):
     energy: Floats
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _links(links: Joints, step: Singles, force: Singles) -> float:
     work, values, weights, freedoms = 0.0, links.values, links.weights, links.freedoms
     for link in range(values.shape[0]):
@@ -106,7 +106,7 @@ def _links(links: Joints, step: Singles, force: Singles) -> float:
     return work
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _contacts(contacts: Joints, step: Singles, force: Singles) -> float:
     """Penalty springs that open, and slide by Coulomb's law."""
     work, values, weights, freedoms = 0.0, contacts.values, contacts.weights, contacts.freedoms
@@ -129,7 +129,7 @@ def _contacts(contacts: Joints, step: Singles, force: Singles) -> float:
     return work
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _structures(
     structures: Structures, step: Singles, moved: Singles, force: Singles, shaking: float, gain: Floats
 ) -> tuple[float, float]:
@@ -152,7 +152,7 @@ def _structures(
     return work, momentum
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _tie(ties: Ties, step: Singles, horizontal: int) -> tuple[float, float]:
     """Gives the work that the ties' supports did, and the horizontal momentum over dt^2 that they added."""
     for pair in range(ties.pairs.shape[0]):
@@ -173,7 +173,7 @@ def _tie(ties: Ties, step: Singles, horizontal: int) -> tuple[float, float]:
     return work, momentum
 
 
-@kernel(inline="always")
+@kernel(forceinline=True)
 def _bound(sides: Sides, stresses: Singles, step: Singles, moved: Singles) -> tuple[float, float]:
     """Gives the same two as `_tie`."""
     faces, values, work, momentum = sides.faces, sides.values, 0.0, 0.0

@@ -18,7 +18,7 @@ _SHARED = {
     Mode.GLOBAL: f"A slip passes under the wall. {_WITH_THE_GROUND}",
     Mode.GROUND: f"The ground beside the wall slides by itself. {_WITH_THE_GROUND}",
 }
-_MEAN = "A displacement is a mean for the soil that slides, and the {} may move more."
+_MEAN = "A rigid block's displacement is a mean for the soil that slides, and the {} may move more."
 _CANTILEVER = _SHARED | {
     Mode.ROTATION: f"The soil in front gives way, and the wall tilts. {_MEAN.format('top')}",
     Mode.BENDING: f"The wall hinges, and tilts above the hinge. {_MEAN.format('top')}",
