@@ -8,12 +8,12 @@ import typer
 
 from .fragility import Confidence
 from .options import (
-    LIMITS,
     At,
     Csv,
+    Exceeded,
     Output,
+    Quantiles,
     Store,
-    Texts,
     Units,
     Unweighted,
     parse_numbers,
@@ -29,8 +29,6 @@ if TYPE_CHECKING:
 
 _VARIABLE = repeated("--variable -v", "NAME", "The quick method; by default the one that predicts best.")
 _REFERENCE = repeated("--reference", "NAME", "The method taken as right; by default dynamic.")
-_QUANTILES = repeated("--quantiles -q", "FRACTIONS", "Quantiles to give; by default 0.5,0.84,0.95.")
-_LIMITS = repeated("--limits -l", "VALUES", f"Give the chance of exceeding these. {LIMITS}")
 
 
 def calibrate(
@@ -38,8 +36,8 @@ def calibrate(
     variable: Annotated[str | None, _VARIABLE] = None,
     reference: Annotated[str | None, _REFERENCE] = None,
     at: At = None,
-    quantiles: Annotated[Texts, _QUANTILES] = None,
-    limits: Annotated[Texts, _LIMITS] = None,
+    quantiles: Quantiles = None,
+    limits: Exceeded = None,
     confidence: Confidence = 0.95,
     unweighted: Unweighted = False,
     seed: Annotated[int, typer.Option(help="Of the resampling.")] = 0,

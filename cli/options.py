@@ -107,3 +107,11 @@ def open_selection(store: str, at: Texts) -> xr.Dataset:
 
     selection = parse_selection(at)
     return select(open_results(store), selection)
+
+
+Quantiles = Annotated[
+    Texts, repeated("--quantiles -q", "FRACTIONS", "Quantiles to give; by default 0.5,0.84,0.95.")
+]
+Exceeded = Annotated[
+    Texts, repeated("--limits -l", "VALUES", f"Give the chance of exceeding these. {LIMITS}")
+]

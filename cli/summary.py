@@ -8,11 +8,12 @@ import typer
 
 from ..engine.errors import InputError
 from .options import (
-    LIMITS,
     At,
     By,
     Csv,
+    Exceeded,
     Output,
+    Quantiles,
     Store,
     Texts,
     Units,
@@ -31,8 +32,6 @@ if TYPE_CHECKING:
 
 _VARIABLE = repeated("--variable -v", "NAME", "What to summarise; by default every displacement.")
 _OVER = repeated("--over", "DIMS", "Dimensions to pool; by default record,polarity,sample.")
-_QUANTILES = repeated("--quantiles -q", "FRACTIONS", "Quantiles to give; by default 0.5,0.84,0.95.")
-_LIMITS = repeated("--limits -l", "VALUES", f"Give the chance of exceeding these. {LIMITS}")
 
 
 def summary(
@@ -41,8 +40,8 @@ def summary(
     by: By = None,
     over: Annotated[Texts, _OVER] = None,
     at: At = None,
-    quantiles: Annotated[Texts, _QUANTILES] = None,
-    limits: Annotated[Texts, _LIMITS] = None,
+    quantiles: Quantiles = None,
+    limits: Exceeded = None,
     fit: Annotated[bool, typer.Option("--fit", help="Fit a lognormal to the cases that slide.")] = False,
     intervals: Annotated[bool, typer.Option("--intervals", help="Add 95 % confidence limits.")] = False,
     confidence: Annotated[

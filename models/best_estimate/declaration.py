@@ -8,7 +8,7 @@ from ...engine.errors import InputError
 from ...studies.declarations import Analysis, Context, Cost, Loading, Step
 from ...studies.variables import FIELD_AXIS, Variable
 from ..dynamic.ground import DAMPING, load_curves
-from ..dynamic.systems import WorksInputs, works_inputs
+from ..dynamic.systems import works_inputs
 from ..ground.soil_layers import LAYER
 from . import outputs as out
 from . import presentation
@@ -33,18 +33,12 @@ def kind_of(system: str, propped: bool) -> str:
     return "standing" if system in ("gravity_wall", "inverted_t_wall") else system.partition("_")[0]
 
 
-def _try_typical(works: WorksInputs, context: Context) -> None:
-    """A layer that cannot be built is refused now, with its reason."""
-    case = {name: context.typical(name, whole=[LAYER]) for name in works.inputs}
-    if all(np.all(rule.applied_to(case)) for rule in works.rules):
-        works.build(case)
-
-
 def _steps(context: Context) -> list[Step]:
     works = works_inputs(context, NAME)
     if "record" not in context.available:
         raise InputError("needs ground motions. Add a [records] table.")
-    _try_typical(works, context)
+    if case := works.typical(context):
+        works.build(case)  # so that a layer that cannot be built is refused now, with its reason
     kind = kind_of(works.system, "prop_depth" in works.inputs)
     borrowed = [name for name in out.BORROWED if name in context.available and kind in ("standing", "slope")]
     estimator, described = Estimator(works, kind, borrowed), [out.QUANTITIES, out.COLUMN]
@@ -71,9 +65,9 @@ def _steps(context: Context) -> list[Step]:
 
 BEST_ESTIMATE = Analysis(
     NAME,
-    "What `dynamic` would give, with its scatter, by [a formula that is fitted to "
-    "it](theory/best-estimate.md). "
-    "The records are the motion of the ground's base.",
+    "What `dynamic` would give, with its scatter, by "
+    "[a formula that is fitted to it](theory/best-estimate.md). The records are the motion of the "
+    "ground's base.",
     parameters=[DAMPING],
     steps=_steps,
     outputs=[*out.estimates("anchored"), out.COEFFICIENT, out.QUANTITIES, out.COLUMN],

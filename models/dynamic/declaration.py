@@ -44,9 +44,8 @@ def _kept(outputs: Mapping[str, Output], works: WorksInputs) -> list[Output]:
 def _typical(solver: Solver, context: Context) -> tuple[float, dict[str, Any]]:
     """Of a typical case, whose inputs this tries: the seconds of computing for each second of shaking, and
     what `check` shows of it."""
-    case = {name: context.typical(name, whole=[LAYER]) for name in solver.works.inputs}
-    if not all(np.all(rule.applied_to(case)) for rule in solver.works.rules):
-        return 0.01, {}  # the rule's own message follows
+    if (case := solver.works.typical(context)) is None:
+        return 0.01, {}
     model = solver.model(case)
     remark = (
         f"a typical case has {len(model.grid.cells):,} elements, the finest {model.grid.size:.2g} m in size, "

@@ -55,6 +55,11 @@ class WorksInputs:
     site: SiteInputs | None = None
     """None for the short form of a pushover wall."""
 
+    def typical(self, context: Context) -> Keys | None:
+        """A case in the middle of the study. None if it breaks a rule, whose own message then follows."""
+        case = {name: context.typical(name, whole=[LAYER]) for name in self.inputs}
+        return case if all(np.all(rule.applied_to(case)) for rule in self.rules) else None
+
 
 def works_inputs(context: Context, table: str, systems: Sequence[str] = SYSTEMS) -> WorksInputs:
     """Of the study's system, for the analysis of this table."""
