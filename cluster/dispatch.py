@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from dask.task_spec import Task
 from distributed import Client, Future, KilledWorker
 
 from ..engine.errors import InputError, RunError
@@ -33,6 +34,8 @@ _REPORTS = 100
 """Of progress in a second, from all the workers together."""
 _AT_ONCE, _MESSAGE = 128, 2**21
 """Tasks, and bytes, in one message."""
+_GATHERING, _LONGEST_GATHERING = 4e-4, 0.2
+"""Seconds for each thread, and in all, to let more tasks finish. A message costs as much as several tasks."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class Dispatcher:
         self.threads = 0
         self._count: concurrent.futures.Future[dict[str, int]] | None = None
         self._next_order = self._asked = self._staffed = time.monotonic()
-        self._told, self._keys = False, itertools.count()
+        self._told, self._keys = False, itertools.count(10**15 - 1, -1)
         self._shares: dict[Any, float] = {}
 
     def start(self) -> None:
@@ -116,6 +119,7 @@ class Dispatcher:
         done = []
         with suppress(queue.Empty):
             done.append(self._done.get(timeout=LOOK))
+            time.sleep(min(_GATHERING * self.threads, _LONGEST_GATHERING))
             while True:
                 done.append(self._done.get_nowait())
         with self._connection():
@@ -146,18 +150,29 @@ class Dispatcher:
             self._launch()
 
     def _launch(self) -> None:
-        flights, self._unsent = self._unsent, []
-        if flights:
-            futures = self._submit([each.stage for each in flights], [each.sealed for each in flights])
+        unsent, self._unsent = self._unsent, []
+        for stage, run in itertools.groupby(unsent, lambda flight: flight.stage):
+            flights = list(run)
+            futures = self._submit(stage, [each.sealed for each in flights])
             self._flying |= {
                 future.key: (future, each) for future, each in zip(futures, flights, strict=True)
             }
 
-    def _submit(self, names: list[str], sealed: list[bytes], **placement: Any) -> "list[Future[Any]]":
-        keys = [(f"{name}-{self._call.token[:8]}", next(self._keys)) for name in names]
+    def _submit(self, name: str, sealed: list[bytes], **placement: Any) -> "list[Future[Any]]":
+        """Tasks start in the order sent, each on whichever worker first has room.
+
+        Dask queues only those that produce data, or whose name is common: a new stage's would pass the queue.
+        It takes a message's highest key first, and within its timeout it mixes the messages.
+        """
+        keys = [(f"{name}-{self._call.token[:8]}", next(self._keys)) for _ in sealed]
+        tasks = {
+            key: Task(key, pickle.loads, each, _data_producer=True)
+            for key, each in zip(keys, sealed, strict=True)
+        }
         with self._connection():
-            # Within its timeout, Dask would let a later message's first tasks overtake these.
-            futures = self._client.map(pickle.loads, sealed, key=keys, fifo_timeout="0s", **placement)
+            futures: list[Future[Any]] = self._client.get(
+                tasks, keys, sync=False, fifo_timeout="0s", **placement
+            )
         for future in futures:
             future.add_done_callback(self._done.put)
         return futures
@@ -228,7 +243,7 @@ class Dispatcher:
     def _follow(self, workers: dict[str, int]) -> None:
         if not self._in_process:
             for address in workers.keys() - self._workers.keys():
-                [check] = self._submit(["check"], [self._call.sealed()], workers=[address], priority=1)
+                [check] = self._submit("check", [self._call.sealed()], workers=[address], priority=1)
                 self._checks[check] = address
         for check in [check for check, address in self._checks.items() if address not in workers]:
             del self._checks[check]

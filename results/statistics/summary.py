@@ -21,7 +21,7 @@ from .cases.selection import choose_variable
 from .cases.streaming import Block, Cases, Region, cell_count
 from .cases.tallies import PooledHistogram, Tallies, TallyBlock, cases_of
 from .estimators import intervals
-from .estimators.distributions import AllValues, LogHistogram
+from .estimators.distributions import AllValues, LogHistogram, UsedBins
 from .estimators.lognormal import FIT_OUTCOMES, fit_lognormal
 from .estimators.moments import Moments
 from .estimators.resampling import Resampler
@@ -215,12 +215,13 @@ def _gathered(cases: Cases, tile: Region, request: _Request, blocks: list[Region
     # A few cells' histograms are small beside a block, so each thread can fill its own.
     apart = needs_order and isinstance(distribution, LogHistogram) and cells <= _CELLS_BINNED_APART
 
-    def with_moments(block: Block) -> tuple[Block, Moments, LogHistogram | None]:
+    def with_moments(block: Block) -> tuple[Block, Moments, UsedBins | None]:
         weights, binned = cases.weights[block.records], None
         if isinstance(block, TallyBlock):
             return block, block.moments(weights, limits), None
         if apart:
-            (binned := LogHistogram(cells)).add(block.values, weights)
+            (own := LogHistogram(cells)).add(block.values, weights)
+            binned = own.used()
         return block, Moments.of(block.values, weights, limits), binned
 
     moments, failures = None, np.zeros((cells, len(REASONS)), dtype=np.int64)
@@ -229,7 +230,7 @@ def _gathered(cases: Cases, tile: Region, request: _Request, blocks: list[Region
             assert isinstance(block, TallyBlock)
             distribution.add(block, cases.weights[block.records], part)
         elif binned and isinstance(distribution, LogHistogram):
-            distribution.merge(binned)
+            distribution.add_bins(binned)
         elif needs_order:
             distribution.add(block.values, cases.weights[block.records])
         moments = part if moments is None else moments.merge(part)

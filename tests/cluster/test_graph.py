@@ -139,6 +139,14 @@ def test_one_slow_wall_holds_up_only_its_own_cases(study, client, tmp_path):
     assert others.is_set()
 
 
+def test_blocks_that_others_wait_for_start_first_and_in_order(study, tmp_path):
+    started = []
+    hooks["build"] = lambda width, _: started.append(width.item())
+    hooks["shake"] = lambda: started.append("shake")
+    assert_right(quakewall.run(study(), tmp_path / "a", workers=1))
+    assert started == [*range(12), *["shake"] * 24]
+
+
 @pytest.mark.parametrize("shake", [8.0, 1e-3])
 def test_files_are_few_and_are_read_in_proportion_to_the_blocks(study, client, tmp_path, monkeypatch, shake):
     """Nothing is remembered between tasks, as if each ran on a worker of its own."""

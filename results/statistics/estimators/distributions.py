@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from ....engine.jit import kernel
 
 _Array = NDArray[np.float64]
+UsedBins = tuple[NDArray[np.intp], _Array]
+"""Their places and weights. Few bins are used, and the rest then take neither memory nor the network."""
 
 _DROPPED_BITS = 14
 """Of the 23 in a single-precision mantissa. The 9 that remain cut each doubling into 512 bins."""
@@ -88,21 +90,19 @@ class LogHistogram:
         _bin(bits.reshape(*values.shape[:2], -1), weights, self._weights)
 
     def merge(self, other: Self) -> None:
-        self._add(*other._used())
+        self.add_bins(other.used())
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (len(self._weights),), self._used()
-
-    def __setstate__(self, used: tuple[NDArray[np.intp], _Array]) -> None:
-        self._add(*used)
-
-    def _used(self) -> tuple[NDArray[np.intp], _Array]:
-        """Few bins are, and the rest then take neither memory nor the network."""
+    def used(self) -> UsedBins:
         places = np.flatnonzero(self._weights != 0)
         return places, self._weights.reshape(-1)[places]
 
-    def _add(self, places: NDArray[np.intp], weights: _Array) -> None:
-        self._weights.reshape(-1)[places] += weights
+    def add_bins(self, used: UsedBins) -> None:
+        self._weights.reshape(-1)[used[0]] += used[1]
+
+    __setstate__ = add_bins
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (len(self._weights),), self.used()
 
     def ordered(self) -> Iterator[Ordered]:
         """The cells in order, one at a time."""

@@ -107,6 +107,7 @@ def test_each_chunk_is_read_once_and_its_status_only_if_it_has_a_failure(monkeyp
 
 def test_memory_does_not_grow_with_the_store(monkeypatch):
     monkeypatch.setattr(streaming, "BLOCK_VALUES", 100_000)
+    monkeypatch.setattr(streaming, "CPU_COUNT", 2)  # Each thread holds a block and a histogram.
 
     def peak(records):
         values = da.random.default_rng(5).random((records, 100_000), chunks=(1, -1), dtype=np.float32)
