@@ -28,7 +28,10 @@ def numbers(
         array = np.asarray(values).astype(np.float64, casting="same_kind", copy=False)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a real number or an array of them.") from error
-    if array.size and not (low <= (least := array.min()) and least > -math.inf and array.max() < high):
+    if not array.size:
+        return array
+    least, most = (array.item(),) * 2 if array.size == 1 else (array.min(), array.max())
+    if not (low <= least and least > -math.inf and most < high):
         place = np.argwhere(~(np.isfinite(array) & (array >= low) & (array < high)))[0]
         label = f"{name}{place.tolist()}" if array.ndim else name
         raise InputError(f"{label} is {array[tuple(place)]:g}. It must be {wanted}.")

@@ -1,8 +1,8 @@
-"""A number type for kernels that holds several values in a vector register: trial surfaces, or elements.
+"""A number type for kernels that holds several values in vector registers: surfaces, elements or systems.
 
 Code on `Lanes` reads as scalar code does, with `where` for a branch. A plain number mixes in as the same
-value in every lane. Each operation is one rounded single-precision one, so without `fastmath` every
-processor gives the same bits.
+value in every lane. Each operation is one rounded one, so without `fastmath` or `fused` every processor gives
+the same bits. Lanes are in single precision, unless `load_at` took them from doubles.
 """
 
 import operator
@@ -31,25 +31,37 @@ _VECTOR, _BITS = ir.VectorType(_SINGLE, WIDTH), ir.VectorType(ir.IntType(1), WID
 
 
 class _LanesType(types.Type):
-    pass
+    def __init__(self, element: Any) -> None:
+        super().__init__(f"Lanes({element})")
+        self.element = element
 
 
 class _MaskType(types.Type):
     pass
 
 
-_lanes, _mask = _LanesType("Lanes"), _MaskType("Mask")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+@register_model(_LanesType)
+def _lanes_model(manager: Any, kind: _LanesType) -> Any:
+    element = manager.lookup(kind.element).get_value_type()
+    return models.PrimitiveModel(manager, kind, ir.VectorType(element, WIDTH))
+
+
+_lanes, _mask = _LanesType(types.float32), _MaskType("Mask")
 register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+
+
+def _kind(*kinds: Any) -> _LanesType:
+    """That of the lanes among them."""
+    return next((each for each in kinds if isinstance(each, _LanesType)), _lanes)
 
 
 def _vectors(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
     """The values, with each plain number spread over the lanes."""
-    found = []
+    found, like = [], _kind(*kinds)
     for kind, value in zip(kinds, values, strict=True):
         if isinstance(kind, types.Number):
-            single = context.cast(builder, value, kind, types.float32)
-            first = builder.insert_element(_VECTOR(None), single, _INDEX(0))
+            number = context.cast(builder, value, kind, like.element)
+            first = builder.insert_element(context.get_value_type(like)(None), number, _INDEX(0))
             value = builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
         found.append(value)
     return found
@@ -61,10 +73,11 @@ def _lowering(build: Callable[..., Any]) -> Callable[..., Any]:
     )
 
 
-def _operator(function: Any, operand: Any, result: Any, build: Callable[..., Any]) -> None:
+def _operator(function: Any, operand: type, build: Callable[..., Any], result: Any = None) -> None:
     def typer(one: Any, other: Any) -> Any:
-        fits = all(kind == operand or isinstance(kind, types.Number) for kind in (one, other))
-        return result if fits and operand in (one, other) else None
+        kinds = {each for each in (one, other) if not isinstance(each, types.Number)}
+        kind = kinds.pop() if len(kinds) == 1 else None
+        return (result or kind) if isinstance(kind, operand) else None
 
     type_callable(function)(lambda _: typer)
     for kinds in ((operand, operand), (operand, types.Number), (types.Number, operand)):
@@ -77,46 +90,62 @@ def _comparison(sign: str) -> Callable[..., Any]:
 
 for _name, _build in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in ("", "i"):
-        _operator(getattr(operator, _prefix + _name), _lanes, _lanes, getattr(ir.IRBuilder, _build))
+        _operator(getattr(operator, _prefix + _name), _LanesType, getattr(ir.IRBuilder, _build))
 for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
-    _operator(getattr(operator, _name), _lanes, _mask, _comparison(_sign))
+    _operator(getattr(operator, _name), _LanesType, _comparison(_sign), _mask)
 for _function in (operator.and_, operator.iand):
-    _operator(_function, _mask, _mask, ir.IRBuilder.and_)
+    _operator(_function, _MaskType, ir.IRBuilder.and_)
 for _function in (operator.or_, operator.ior):
-    _operator(_function, _mask, _mask, ir.IRBuilder.or_)
-for _unary, _kind, _make in ((operator.neg, _lanes, "fneg"), (operator.invert, _mask, "not_")):
-    type_callable(_unary)(lambda _, kind=_kind: lambda value: kind if value == kind else None)  # type: ignore[misc]
-    lower_builtin(_unary, _kind)(_lowering(getattr(ir.IRBuilder, _make)))
+    _operator(_function, _MaskType, ir.IRBuilder.or_)
+for _unary, _of, _make in ((operator.neg, _LanesType, "fneg"), (operator.invert, _MaskType, "not_")):
+    type_callable(_unary)(lambda _, of=_of: lambda value: value if isinstance(value, of) else None)  # type: ignore[misc]
+    lower_builtin(_unary, _of)(_lowering(getattr(ir.IRBuilder, _make)))
 
 
-def _llvm(name: str) -> Any:
-    def build(builder: Any, value: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
-        return builder.call(function, [value])
+def _llvm(name: str) -> Callable[..., Any]:
+    def build(builder: Any, *values: Any) -> Any:
+        vector = values[0].type
+        kind, suffix = ir.FunctionType(vector, [vector] * len(values)), vector.element.intrinsic_name
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}{suffix}")
+        return builder.call(function, values)
 
-    return intrinsic(lambda _, value: (_lanes(value), _lowering(build)))
+    return _lowering(build)
+
+
+def _function_of_one(name: str) -> Any:
+    return intrinsic(lambda _, value: (_kind(value)(value), _llvm(name)))
 
 
 def _choice(sign: str) -> Any:
     build = _lowering(lambda b, x, y: b.select(b.fcmp_ordered(sign, x, y), x, y))
-    return intrinsic(lambda _, one, other: (_lanes(one, other), build))
+    return intrinsic(lambda _, one, other: (_kind(one, other)(one, other), build))
 
 
-sqrt, magnitude, whole = _llvm("sqrt"), _llvm("fabs"), _llvm("floor")
+sqrt, magnitude, whole = map(_function_of_one, ("sqrt", "fabs", "floor"))
 lower, higher = _choice("<"), _choice(">")
 """Where the first of the two is NaN, these give the second."""
+fused: Any = intrinsic(lambda _, a, b, c: (_kind(a, b, c)(a, b, c), _llvm("fmuladd")))
+"""a b + c, as one instruction where the processor has it."""
 spread: Any = intrinsic(lambda _, value: (_lanes(value), _lowering(lambda builder, x: x)))
-where: Any = intrinsic(lambda _, mask, yes, no: (_lanes(mask, yes, no), _lowering(ir.IRBuilder.select)))
+where: Any = intrinsic(
+    lambda _, mask, yes, no: (_kind(yes, no)(mask, yes, no), _lowering(ir.IRBuilder.select))
+)
+
+
+def _bits(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(64))
 
 
 def _any(builder: Any, mask: Any) -> Any:
-    bits = ir.IntType(WIDTH)
-    return builder.icmp_unsigned("!=", builder.bitcast(mask, bits), bits(0))
+    return builder.icmp_unsigned("!=", _bits(builder, mask), ir.IntType(64)(0))
+
+
+def _lowest_bit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.cttz(values[0], cgutils.true_bit)
 
 
 def _lane(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.fpext(builder.extract_element(*values), ir.DoubleType())
+    return context.cast(builder, builder.extract_element(*values), signature.args[0].element, types.float64)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -143,11 +172,13 @@ def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _run(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """The address of the lanes that start at any place in a flat array."""
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.bitcast(builder.gep(data, [values[1]]), _VECTOR.as_pointer())
+    vector = context.get_value_type(_LanesType(signature.args[0].dtype))
+    return builder.bitcast(builder.gep(data, [values[1]]), vector.as_pointer())
 
 
 def _load_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(_run(context, builder, signature, values), align=4, typ=_VECTOR)
+    vector = context.get_value_type(signature.return_type)
+    return builder.load(_run(context, builder, signature, values), align=4, typ=vector)
 
 
 def _store_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -170,10 +201,12 @@ def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 any_of: Any = intrinsic(lambda _, mask: (types.boolean(mask), _lowering(_any)))
+_bits_of: Any = intrinsic(lambda _, mask: (types.int64(mask), _lowering(_bits)))
+_first_of: Any = intrinsic(lambda _, bits: (types.int64(bits), _lowest_bit))
 lane: Any = intrinsic(lambda _, values, number: (types.float64(values, types.intp), _lane))
 load: Any = intrinsic(lambda _, array, index: (_lanes(array, index), _load))
 store: Any = intrinsic(lambda _, array, index, value: (types.none(array, index, value), _store))
-load_at: Any = intrinsic(lambda _, array, start: (_lanes(array, types.intp), _load_at))
+load_at: Any = intrinsic(lambda _, array, start: (_LanesType(array.dtype)(array, types.intp), _load_at))
 store_at: Any = intrinsic(lambda _, array, start, value: (types.none(array, types.intp, value), _store_at))
 shifted: Any = intrinsic(lambda _, before, after: (_lanes(before, after), _lowering(_shifted)))
 """The lanes of `after`, moved up by one, with the last of `before` in the first."""
@@ -191,6 +224,16 @@ def parts_of(sizes: Lanes, most: int) -> int:
     count = 1
     while count < most and any_of(sizes > count):
         count += 1
+    return count
+
+
+@small_part
+def list_lanes(mask: Mask, first: int, places: NDArray[Any], count: int) -> int:
+    """Add the chosen lanes, numbered from `first`, to the `count` that are in `places`. Returns the total."""
+    bits = _bits_of(mask)
+    while bits:
+        places[np.uint64(count)] = first + _first_of(bits)
+        bits, count = bits & (bits - 1), count + 1
     return count
 
 

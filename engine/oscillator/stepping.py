@@ -22,11 +22,11 @@ from typing import Any
 import numpy as np
 
 from ..jit import kernel, rewritten
+from ..lanes import WIDTH, list_lanes, load_at
 from ..units import Floats
 
 LANES = 496
 """Systems advanced together: enough that those yielding fill vectors. A power of two would clash in cache."""
-_VECTOR = 8
 _BLOCK = 4
 _NEGLIGIBLE = np.float32(1e-12)
 
@@ -35,7 +35,7 @@ Lanes = Any
 _SYSTEM = ["scale", "stiffness", "viscosity", "capacity", "asymptote_ratio", "knee"]
 _STATE = ["stretch", "velocity", "peak", "limit", "clock", "near_backbone"]
 _TRANSITION = ["impulse", "impulse_rate", "ramp", "ramp_rate"]
-_TABULATED = ["length", "start", "middle", "end"]
+_TABULATED = ["length", "start", "middle", "end", "push"]
 SINGLE, DOUBLE = (
     np.dtype(
         [(name, precision, (LANES,)) for name in _SYSTEM + _STATE + _TRANSITION + _TABULATED]
@@ -96,11 +96,9 @@ def _vibrate(lanes: Lanes, i: int, ground: float, slope: float, time: float) -> 
     d4 = -stiffness * d2 - viscosity * d3
     d5 = -stiffness * d3 - viscosity * d4
     d6 = -stiffness * d4 - viscosity * d5
-    square = time * time
-    t2, t3 = square * _c(1 / 2), square * (time * _c(1 / 6))
-    t4, t5 = t2 * t2 * _c(1 / 6), t2 * t3 * _c(1 / 10)
-    lanes.stretch[i] = (d0 + d1 * time + d2 * t2) + (d3 * t3 + d4 * t4 + d5 * t5)
-    lanes.velocity[i] = (d1 + d2 * time + d3 * t2) + (d4 * t3 + d5 * t4 + d6 * t5)
+    t2, t3, t4, t5 = time * _c(1 / 2), time * _c(1 / 3), time * _c(1 / 4), time * _c(1 / 5)
+    lanes.stretch[i] = d0 + time * (d1 + t2 * (d2 + t3 * (d3 + t4 * (d4 + t5 * d5))))
+    lanes.velocity[i] = d1 + time * (d2 + t2 * (d3 + t3 * (d4 + t4 * (d5 + t5 * d6))))
 
 
 @_inlined
@@ -118,54 +116,50 @@ def _reload(lanes: Lanes, count: int, ground: float, slope: float) -> None:
 
 
 @_inlined
-def _stages(lanes: Lanes, i: int, table: Table, ground: float, slope: float) -> tuple[float, float, float]:
-    """The acceleration on the backbone at the start, the middle and the end of what is left of a step."""
-    stiffness, scale, clock = lanes.stiffness[i], lanes.scale[i], lanes.clock[i]
-    span = _c(1) - clock
-    x = lanes.peak[i] + (lanes.stretch[i] - lanes.limit[i])
-    push, rise = scale * (ground + slope * clock), scale * slope * span
-    travel, square = lanes.velocity[i] * span, span * span
-
-    start = push - stiffness * lanes.limit[i]
-    halfway = x + travel * _c(1 / 2) + square * _c(1 / 8) * start
-    middle = push + rise * _c(1 / 2) - stiffness * _backbone_limit(lanes, i, table, halfway)
-    end = push + rise - stiffness * _backbone_limit(lanes, i, table, x + travel + square * _c(1 / 2) * middle)
-    return start, middle, end
-
-
-@_inlined
 def _load(lanes: Lanes, count: int, table: Table, ground: float, slope: float) -> None:
-    """Follow the backbone until the velocity or the step runs out, by Nystrom's fourth-order method."""
-    if table is not None:
-        # Searching a table takes one lane at a time, so it is kept out of the loop below.
-        for i in range(count):
-            lanes.start[i], lanes.middle[i], lanes.end[i] = _stages(lanes, i, table, ground, slope)
-    for i in range(count):
-        if table is not None:
-            start, middle, end = lanes.start[i], lanes.middle[i], lanes.end[i]
-        else:
-            start, middle, end = _stages(lanes, i, None, ground, slope)
-        clock, velocity = lanes.clock[i], lanes.velocity[i]
-        span = _c(1) - clock
-        # Counted from the peak, which may be far larger than anything that happens in a step.
-        beyond = lanes.stretch[i] - lanes.limit[i]
+    """Follow the backbone until the velocity or the step runs out, by Nystrom's fourth-order method.
 
-        # The acceleration is start + linear p + quadratic p^2, where p is the share of the span gone by.
-        linear, quadratic = _c(4) * middle - _c(3) * start - end, _c(2) * (start + end) - _c(4) * middle
-        gain = linear * _c(1 / 2) + quadratic * _c(1 / 3)
-        p = _first_arrival(max(velocity, _c(0)), -span * start, -span * gain)
-        time = p * span
-        mean = start * _c(1 / 2) + p * (linear * _c(1 / 6) + p * quadratic * _c(1 / 12))
-        beyond += time * (velocity + time * mean)
-        lanes.velocity[i] = velocity + time * (start + p * (linear * _c(1 / 2) + p * quadratic * _c(1 / 3)))
-        lanes.clock[i] = clock + time
-        lanes.peak[i] += max(beyond, _c(0))
-        lanes.stretch[i] = min(beyond, _c(0))
+    The loops are short, so that the processor works on several vectors while each waits for a division.
+    """
     for i in range(count):
+        span, push = _c(1) - lanes.clock[i], lanes.scale[i] * (ground + slope * lanes.clock[i])
+        # Counted from the peak, which may be far larger than anything that happens in a step.
+        beyond, travel = lanes.stretch[i] - lanes.limit[i], lanes.velocity[i] * span
+        start, x = push - lanes.stiffness[i] * lanes.limit[i], lanes.peak[i] + beyond
+        lanes.stretch[i], lanes.start[i], lanes.push[i] = beyond, start, push
+        lanes.middle[i], lanes.end[i] = x + travel * _c(1 / 2) + span * span * _c(1 / 8) * start, x + travel
+    for i in range(count):
+        span = _c(1) - lanes.clock[i]
+        push = lanes.push[i] + lanes.scale[i] * (slope * _c(1 / 2)) * span
+        lanes.middle[i] = push - lanes.stiffness[i] * _backbone_limit(lanes, i, table, lanes.middle[i])
+    for i in range(count):
+        span = _c(1) - lanes.clock[i]
+        limit = _backbone_limit(lanes, i, table, lanes.end[i] + span * span * _c(1 / 2) * lanes.middle[i])
+        lanes.end[i] = lanes.scale[i] * (ground + slope) - lanes.stiffness[i] * limit
+    # The acceleration is start + 2 half p + 3 third p^2, where p is the share of the span gone by.
+    for i in range(count):
+        start, middle, end, back = lanes.start[i], lanes.middle[i], lanes.end[i], lanes.clock[i] - _c(1)
+        gain = (_c(4) * middle + end - _c(5) * start) * _c(1 / 6)
+        lanes.push[i] = _first_arrival(max(lanes.velocity[i], _c(0)), back * start, back * gain)
+    for i in range(count):
+        start, middle, end, p = lanes.start[i], lanes.middle[i], lanes.end[i], lanes.push[i]
+        bend, velocity, time = (
+            start + end - (middle + middle),
+            lanes.velocity[i],
+            p * (_c(1) - lanes.clock[i]),
+        )
+        half, third = (end - start) * _c(1 / 2) - bend, bend * _c(2 / 3)
+        mean = start * _c(1 / 2) + p * (half * _c(1 / 3) + p * third * _c(1 / 4))
+        lanes.stretch[i] += time * (velocity + time * mean)
+        lanes.velocity[i] = velocity + time * (start + p * (half + p * third))
+        lanes.clock[i] += time
+    for i in range(count):
+        beyond = lanes.stretch[i]
+        lanes.peak[i] += max(beyond, _c(0))
         if table is not None:
             lanes.row[i] = _row_at(lanes, i, table, lanes.peak[i] * lanes.length[i])
         lanes.limit[i] = _backbone_limit(lanes, i, table, lanes.peak[i])
-        lanes.stretch[i] += lanes.limit[i]
+        lanes.stretch[i] = min(beyond, _c(0)) + lanes.limit[i]
 
 
 @_inlined
@@ -250,7 +244,7 @@ def _copy_state(source: Lanes, i: int, target: Lanes, j: int, table: Table) -> N
 @_inlined
 def _whole_vectors(count: int) -> int:
     """A few spare lanes, whose results nobody reads, cost less than a scalar remainder loop."""
-    return (count + _VECTOR - 1) // _VECTOR * _VECTOR
+    return (count + WIDTH - 1) // WIDTH * WIDTH
 
 
 @_inlined
@@ -291,7 +285,9 @@ def _shake(workspace: Any, count: int, level: Floats, rise: Floats, substeps: in
     lanes, packed = workspace[0], workspace[1]
     ground, slope = np.empty(_BLOCK, lanes.scale.dtype), np.empty(_BLOCK, lanes.scale.dtype)
     origin = np.empty(LANES, np.uint64)
-    _start(lanes, count)
+    for i in range(count, _whole_vectors(count)):
+        lanes.scale[i] = 0.0
+    _start(lanes, _whole_vectors(count))
     segment, part, share = 0, 0, 1.0 / substeps
     for remaining in range(level.size * substeps, 0, -_BLOCK):
         steps = min(remaining, _BLOCK)
@@ -306,9 +302,8 @@ def _shake(workspace: Any, count: int, level: Floats, rise: Floats, substeps: in
             cross_yielding(lanes, _whole_vectors(count), ground, slope, steps, table)
         elif cross_linear(lanes, _whole_vectors(count), ground, slope):
             marked = 0
-            for i in range(count):
-                origin[marked] = i
-                marked += lanes.near_backbone[i] != 0.0
+            for first in range(0, count, WIDTH):
+                marked = list_lanes(load_at(lanes.near_backbone, first) > 0, first, origin, marked)
             for j in range(marked):
                 i = origin[j]
                 packed.scale[j], packed.capacity[j] = lanes.scale[i], lanes.capacity[i]

@@ -1,6 +1,7 @@
 """The rigid block's displacement against its critical coefficient, and the inverse."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,7 @@ ROUGHNESS = 3e-5
 """s: the most that h^2 * jerk / PGA may be. The velocity error as a slide starts is in proportion to it."""
 MOST_SUB_STEPS = 128
 
-_CASES_AT_A_TIME = 32768
+_CASES_AT_A_TIME, _LONG_RUN = 32768, 4096
 _BISECTIONS = 52
 
 
@@ -97,19 +98,16 @@ def _cases(name: str, values: ArrayLike, scale: ArrayLike) -> tuple[Floats, Floa
 
 
 def _displacement(tables: dict[float, Table], coefficient: Floats, scale: Floats) -> Floats:
-    """Look the cases up a cache-sized run at a time, so the broadcast inputs never exist whole."""
+    """Look the cases up a run at a time, so the broadcast inputs never exist whole."""
     result = np.zeros(np.broadcast_shapes(coefficient.shape, scale.shape))
-    flat = result.reshape(-1)
-    runs = np.nditer(
-        (scale, coefficient),
-        ("external_loop", "buffered", "zerosize_ok"),
-        order="C",
-        buffersize=_CASES_AT_A_TIME,
-    )
-    done = 0
-    for run in runs:
-        scales, coefficients = frozen(run[0]), frozen(run[1])
+    flat, done = result.reshape(-1), 0
+    # A long last axis is a run as it lies. Short ones are copied together, as many as fit in the cache.
+    flags: Any = ["external_loop", "zerosize_ok", *["buffered"] * (result.shape[-1:] < (_LONG_RUN,))]
+    for run in np.nditer((scale, coefficient), flags, order="C", buffersize=_CASES_AT_A_TIME):
+        size = run[0].size
+        scales, coefficients = frozen(run[0] if run[0].strides[0] else run[0][:1]), frozen(run[1])
         for sign, table in tables.items():
-            look_up(table, sign, scales, coefficients, flat[done : done + scales.size])
-        done += scales.size
+            if scales.size > 1 or sign * scales[0] > 0:
+                look_up(table, sign, scales, coefficients, flat[done : done + size])
+        done += size
     return result[()]

@@ -148,11 +148,15 @@ def tabulate(
 
 @kernel
 def look_up(table: Table, sign: float, scale: Floats, coefficient: Floats, displacement: Floats) -> None:
-    """Fill in the displacement (m) of the cases whose scale has this sign: D(k, c a) = c D(k / c, a)."""
+    """Fill in the displacement (m) of the cases whose scale has this sign: D(k, c a) = c D(k / c, a).
+
+    A single scale stands for every case.
+    """
     peak, at_top, rise, first_edge, next_edge, edge_depth, edge_weight = table
     peak *= 1.0 - 2.0**-50  # a record scaled to the critical coefficient may pass it by round-off
-    for case in range(scale.size):
-        factor = sign * scale[case]
+    stride = np.uint64(scale.size > 1)
+    for case in range(np.uint64(coefficient.size)):
+        factor = sign * scale[case * stride]
         if factor > 0.0:
             place, depth = _locate(coefficient[case] / (factor * peak))
             index = np.uint64(place)

@@ -202,14 +202,20 @@ def _checked_sub_steps(values: ArrayLike) -> Floats:
 def _columns(**arrays: Floats) -> tuple[tuple[int, ...], list[Floats]]:
     """The shape that the arguments broadcast to, and each with a value for every case."""
     shape = common_shape(**arrays)
-    return shape, [np.broadcast_to(each, shape).ravel() for each in arrays.values()]
+    columns = np.empty((len(arrays), *shape))
+    for place, each in enumerate(arrays.values()):
+        columns[place] = each
+    return shape, list(columns.reshape(len(arrays), -1))
 
 
 def _cases(
     step: Floats, height: Floats, velocity: Floats, damping: Floats, scale: Floats, k: Floats | float
 ) -> Floats:
     """The rows that the kernels take."""
-    return np.stack(np.broadcast_arrays(0.5 * math.pi * velocity / height * step, damping, scale, k), axis=-1)
+    rows = np.empty((len(height), 4))
+    rows[:, 0] = 0.5 * math.pi * velocity / height * step
+    rows[:, 1], rows[:, 2], rows[:, 3] = damping, scale, k
+    return rows
 
 
 def _sliding_cases(
@@ -267,6 +273,8 @@ def _by_sub_steps(
     leading: tuple[int, ...] = (),
 ) -> Floats:
     """Call a kernel once for each refinement of the record. The cases lie along the result's last axis."""
+    if steps.size and steps.min() == steps.max():
+        return solve(_refined(samples, int(steps[0])), cases)
     found = np.empty((*leading, len(cases)))
     for count in np.unique(steps):
         found[..., steps == count] = solve(_refined(samples, int(count)), cases[steps == count])

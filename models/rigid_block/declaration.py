@@ -86,7 +86,7 @@ def _slide(
 ) -> dict[str, Floats]:
     arguments = _block_arguments(record, scale_factor * polarity_sign, displacement_factor, options)
     block = block_displacement(record.acceleration, record.time_step, critical_coefficient, **arguments)
-    moved = displacement_factor * block
+    moved = displacement_factor * block if np.any(displacement_factor != 1) else block
     if "rotation_factor" not in options:
         return {"newmark_displacement": moved}
     turns = options["rotation_factor"]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -106,14 +107,31 @@ def _moments(keys: _Keys, *spreads: str) -> tuple[float, float]:
     return mean, _positive(keys, spread) * (abs(mean) if spread == "cov" else 1.0)
 
 
-def _normal(keys: _Keys) -> Any:
-    from scipy import stats
+@dataclass(frozen=True)
+class _Placed:
+    """A standard distribution, moved and scaled. It spares the usual ones the slow `scipy.stats`."""
 
-    return stats.norm(*_moments(keys, "sigma"))
+    probability: Callable[[Any], Any]
+    value: Callable[[Any], Any]
+    loc: float
+    scale: float
+
+    def cdf(self, values: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return self.probability(np.subtract(values, self.loc) / self.scale)
+
+    def ppf(self, probabilities: Floats) -> Any:
+        return self.value(probabilities) * (self.scale if self.scale > 0 else math.nan) + self.loc
+
+
+def _normal(keys: _Keys) -> Any:
+    from scipy.special import ndtr, ndtri
+
+    return _Placed(ndtr, ndtri, *_moments(keys, "sigma"))
 
 
 def _lognormal(keys: _Keys) -> Any:
-    from scipy import stats
+    from scipy.special import ndtr, ndtri
 
     centre, spread = _one_of(keys, "mean", "median"), _one_of(keys, "cov", "sigma", "std")
     value, scatter = _positive(keys, centre), _positive(keys, spread)
@@ -122,18 +140,23 @@ def _lognormal(keys: _Keys) -> Any:
         ratio = scatter / value
         scatter = ratio if centre == "mean" else math.sqrt(math.sqrt(0.25 + ratio**2) - 0.5)
     sigma = scatter if spread == "sigma" else math.sqrt(math.log1p(scatter**2))
-    return stats.lognorm(sigma, scale=value if centre == "median" else value * math.exp(-0.5 * sigma**2))
+    median = value if centre == "median" else value * math.exp(-0.5 * sigma**2)
+    return _Placed(
+        lambda ratio: ndtr(np.log(np.maximum(ratio, 0.0)) / sigma),
+        lambda share: np.exp(sigma * ndtri(share)),
+        0.0,
+        median if sigma > 0 else math.nan,
+    )
 
 
 def _uniform(keys: _Keys) -> Any:
-    from scipy import stats
-
+    standard = (partial(np.clip, min=0.0, max=1.0),) * 2
     if keys.keys() == set(_BOUNDS):
-        return stats.uniform(keys["low"], keys["high"] - keys["low"])
+        return _Placed(*standard, keys["low"], keys["high"] - keys["low"])
     if not keys or keys.keys() & _BOUNDS:
         raise InputError("a uniform distribution takes low and high, or else mean with cov or std.")
     mean, deviation = _moments(keys)
-    return stats.uniform(mean - math.sqrt(3) * deviation, math.sqrt(12) * deviation)
+    return _Placed(*standard, mean - math.sqrt(3) * deviation, math.sqrt(12) * deviation)
 
 
 def _triangular(keys: _Keys) -> Any:
@@ -177,7 +200,7 @@ FAMILIES: dict[str, tuple[Callable[[_Keys], Any], tuple[str, ...]]] = {
 
 
 def _family(name: str) -> tuple[Callable[[_Keys], Any], tuple[str, ...]]:
-    """How to build the named distribution in scipy, and the keys it takes."""
+    """How to build the named distribution, and the keys it takes."""
     if name in FAMILIES:
         return FAMILIES[name]
     from scipy import stats

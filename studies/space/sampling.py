@@ -10,6 +10,7 @@ from ...engine.errors import InputError, suggest
 from ...engine.units import Floats
 from ..file.distributions import Distribution
 from ..file.validation import Strict
+from .sobol import sobol_points
 
 MOST_SAMPLES = 2**25
 _AT_ONCE = 2**18
@@ -64,19 +65,15 @@ def unit_points(method: str, count: int, dimensions: int, seed: int) -> Floats:
 
 
 def _points(method: str, count: int, dimensions: int, seed: int) -> Iterator[Floats]:
-    from scipy.stats import qmc
-
-    generator, starts = np.random.default_rng(seed), range(0, count, _AT_ONCE)
-    if method == "sobol":
-        engine = qmc.Sobol(dimensions, bits=30, rng=generator)
-        for start in starts:
-            # Drawing one point first lifts scipy's demand for a power of two; half a cell keeps 0 out.
-            yield np.vstack([engine.random(1), engine.random(min(count - start, _AT_ONCE) - 1)]) + 2.0**-31
+    if method == "sobol":  # Half a cell keeps 0 out.
+        yield from (points + 2.0**-31 for points in sobol_points(count, dimensions, seed, _AT_ONCE))
         return
-    whole = (
-        qmc.LatinHypercube(dimensions, rng=generator).random(count) if method == "latin_hypercube" else None
-    )
-    for start in starts:
+    generator, whole = np.random.default_rng(seed), None
+    if method == "latin_hypercube":
+        from scipy.stats import qmc
+
+        whole = qmc.LatinHypercube(dimensions, rng=generator).random(count)
+    for start in range(0, count, _AT_ONCE):
         size = min(count - start, _AT_ONCE)
         points = generator.random((size, dimensions)) if whole is None else whole[start : start + size]
         yield np.clip(points, 2.0**-53, 1 - 2.0**-53)

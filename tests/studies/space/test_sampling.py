@@ -6,7 +6,7 @@ from scipy import stats
 
 from quakewall import InputError
 from quakewall.studies.file.distributions import Distribution
-from quakewall.studies.space.sampling import Correlation, Sampling, draw
+from quakewall.studies.space.sampling import Correlation, Sampling, draw, unit_points
 
 
 def parse(name, **keys):
@@ -140,3 +140,23 @@ def test_drawing_a_few_at_a_time_changes_no_sample(method, monkeypatch):
     whole = drawn()
     monkeypatch.setattr("quakewall.studies.space.sampling._AT_ONCE", 7)
     assert drawn() == whole
+
+
+@pytest.mark.parametrize(("keys", "power"), [(1, 0), (2, 10), (13, 19), (14, 10)])
+def test_sobol_points_are_scipys_to_the_bit(keys, power):
+    theirs = stats.qmc.Sobol(keys, bits=30, rng=np.random.default_rng(keys)).random(2**power)
+    np.testing.assert_array_equal(unit_points("sobol", 2**power, keys, keys), theirs + 2.0**-31)
+
+
+@pytest.mark.parametrize("bounds", [{}, {"low": -1.0}, {"low": 1.2, "high": 2.9}])
+def test_the_usual_distributions_are_scipys_to_the_bit(bounds):
+    shares = np.r_[0.0, np.random.default_rng(1).random(1000), 1.0]
+    for ours, theirs in (
+        (parse("normal", mean=2, std=0.7, **bounds), parse("norm", loc=2, scale=0.7, **bounds)),
+        (parse("lognormal", median=2, sigma=0.7, **bounds), parse("lognorm", s=0.7, scale=2, **bounds)),
+    ):
+        np.testing.assert_array_equal(ours.quantiles(shares), theirs.quantiles(shares))
+    uniform = stats.uniform(0.1, 0.7 - 0.1)
+    start, end = uniform.cdf([np.nextafter(0.1, 0), 0.7])
+    expected = np.clip(uniform.ppf(start + shares * (end - start)), 0.1, 0.7)
+    np.testing.assert_array_equal(parse("uniform", low=0.1, high=0.7).quantiles(shares), expected)
