@@ -3,6 +3,7 @@
 The scheduler, the workers' processes, the sockets between them and the store are real.
 """
 
+import logging
 import math
 import tempfile
 import time
@@ -41,7 +42,11 @@ def _second(capacity):
 
 
 def _ready() -> None:
-    import quakewall.cluster.execute  # noqa: F401
+    """Importing is no part of a cluster's work."""
+    import dask.array  # noqa: F401
+    import xarray  # noqa: F401
+
+    import quakewall.cluster.run  # noqa: F401
 
 
 def trial(client: Client, cases: int) -> None:
@@ -69,7 +74,8 @@ def main(*trials: tuple[int, int]) -> None:
     second = Step(_second, [Output("response", "1", "made up")], cost=Cost(per_case=CASE))
     quakewall.register(System("sleeper", "It sleeps.", parameters=keys, steps=[first]))
     quakewall.register(Analysis("dream", "It sleeps again.", steps=[second]))
-    private = {
+    options = {
+        "silence_logs": logging.CRITICAL,
         "host": "127.0.0.1",
         "dashboard_address": "127.0.0.1:0",
         "worker_dashboard_address": "127.0.0.1:0",
@@ -79,9 +85,10 @@ def main(*trials: tuple[int, int]) -> None:
             # Dask's profiler looks at every busy thread a hundred times a second, which takes both cores.
             dask.config.set({"distributed.worker.profile.enabled": False}),
             LocalCluster(
-                n_workers=PROCESSES, threads_per_worker=slots // PROCESSES, memory_limit=0, **private
+                n_workers=PROCESSES, threads_per_worker=slots // PROCESSES, memory_limit=0, **options
             ) as cluster,
             Client(cluster, set_as_default=False) as client,
         ):
+            _ready()
             client.run(_ready)
             trial(client, slots * cases_a_slot)

@@ -23,6 +23,8 @@ _LARGEST_PACKED = 2**20
 """Bytes of a block. A larger one is worth its own files, and would cost too much to write twice."""
 _PACK_BYTES, _READ_PACK_BYTES = 2**24, 2**21
 """Of a pack, and of one that a later stage's task may have to read for a single case."""
+_TALLY_PACK_BYTES = 2**22
+"""Of a pack of statistics. They are few, and a summary holds several at once."""
 _FEWEST_PACKED, _MOST_PACKED = 4, 256
 """Blocks in a pack."""
 _MOST_READ = 2**23
@@ -114,7 +116,8 @@ def choose_packs(plan: Plan, stage: Stage, block: tuple[int, ...]) -> tuple[int,
     """The shape of the stage's chunks: as many blocks as make few files, or else one."""
     size = math.prod(block) * stage.bytes_per_case
     is_read = any(stage.name in other.upstream for other in plan.stages)
-    room = min((_READ_PACK_BYTES if is_read else _PACK_BYTES) // size, _MOST_PACKED)
+    unread = _TALLY_PACK_BYTES if isinstance(stage, ReducedStage) else _PACK_BYTES
+    room = min((_READ_PACK_BYTES if is_read else unread) // size, _MOST_PACKED)
     blocks, taken = Cut(tuple(stage.sizes.values()), block), list[int]()
     if size > _LARGEST_PACKED or min(room, len(blocks)) < _FEWEST_PACKED:
         return block

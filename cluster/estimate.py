@@ -9,6 +9,7 @@ from ..studies.file.study import Study
 from ..studies.plan.assembly import Plan
 from ..studies.plan.reduction import SLAB_BYTES, ReducedStage, case_by_case
 from ..studies.plan.stages import Stage
+from ..studies.space.spill import MOST_IN_MEMORY
 from .blocks import choose_chunks, choose_packs, stage_seconds
 
 _START_UP = 3.0
@@ -83,8 +84,9 @@ def planning_bytes(study: Study) -> float:
     forms = [form for table in study.tables.values() for form in table.forms.values()]
     swept = sum(len(form.values) for form in forms if isinstance(form, Sweep))
     sampled = sum(not isinstance(form, Sweep | float) for form in forms)
-    copies = (4 if study.sampling.method == "latin_hypercube" else 1) * sampled + bool(sampled)
-    return _LIBRARIES + swept * _PER_SWEPT_VALUE + 8 * copies * study.sampling.samples
+    values = (sampled + bool(sampled)) * min(study.sampling.samples, MOST_IN_MEMORY)
+    values += 3 * sampled * study.sampling.samples * (study.sampling.method == "latin_hypercube")
+    return _LIBRARIES + swept * _PER_SWEPT_VALUE + 8 * values
 
 
 def _files(stage: Stage, counts: list[int]) -> int:

@@ -18,6 +18,7 @@ from zarr.abc.store import Store
 
 from ...engine.errors import InputError
 from ...engine.motions.record import Record
+from ...studies.space.spill import MOST_IN_MEMORY
 from .chunks import Chunks
 from .cuts import StageCut
 from .recent import RECENT
@@ -198,6 +199,19 @@ def _is_small(store: ResultStore) -> bool:
     return all(math.prod(shape) <= _SMALL for shape in shapes)
 
 
+def _sample_numbers(metadata: Mapping[str, Any]) -> "xarray.Coordinates":
+    """They count from 0, so their index need take no memory."""
+    import pandas as pd
+    import xarray
+
+    index = xarray.indexes.PandasIndex(
+        pd.RangeIndex(metadata["shape"][0]), "sample", np.dtype(metadata["data_type"])
+    )
+    [numbers] = index.create_variables().values()
+    numbers.attrs = metadata["attributes"]
+    return xarray.Coordinates({"sample": numbers}, {"sample": index})
+
+
 def open_results(
     store: str | os.PathLike[str] | ResultStore,
     *,
@@ -217,6 +231,10 @@ def open_results(
         storage, read_only=True, whole=whole, otherwise=None if whole else ResultStore(storage).so_far
     )
     chunks: dict[str, int] | None = None if _plain.get() and _is_small(opened) else {}
-    dataset = xarray.open_zarr(files, zarr_format=3, consolidated=True, chunks=chunks)
+    samples = opened.nodes().get("sample", {"shape": [0]})
+    counted = ["sample"] if samples["shape"][0] > MOST_IN_MEMORY else []
+    dataset = xarray.open_zarr(files, zarr_format=3, consolidated=True, chunks=chunks, drop_variables=counted)
+    if counted:
+        dataset = dataset.assign_coords(_sample_numbers(samples))
     dataset.encoding |= {"source": opened.location, "storage": storage}
     return dataset

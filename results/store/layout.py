@@ -22,13 +22,14 @@ from ...studies.plan.assembly import Plan
 from ...studies.plan.reduction import BIN, CODE, GROUP_SAMPLES, MOMENTS, ReducedStage, reducible_outputs
 from ...studies.plan.stages import Stage
 from ...studies.registry import package_of
+from ...studies.space.spill import AT_ONCE, in_parts
 from ...studies.variables import Variable
 from .access import CREATOR, FORMAT_VERSION, ResultStore
 
 Chunks = Mapping[str, tuple[int, ...]]
 """A shape for each stage."""
 
-_INPUT_CHUNK = 2**18
+_INPUT_CHUNK = AT_ONCE
 _LIBRARIES = ("numpy", "scipy", "numba", "dask", "distributed", "zarr", "xarray")
 
 
@@ -101,7 +102,8 @@ async def _create_arrays(store: ResultStore, plan: Plan, chunks: Chunks, blocks:
             **layout,
         )
         if values is not None:
-            await array.setitem(..., values if numeric else values.astype(np.dtypes.StringDType()))
+            for index, part in in_parts(values if numeric else values.astype(np.dtypes.StringDType())):
+                await array.setitem(index, part)
 
     for group in ("progress", "records") if plan.suite else ("progress",):
         await zarr_async.create_group(store=store.files, path=group)

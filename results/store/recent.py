@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-MOST_BYTES = 48 * 2**20
+MOST_BYTES = 32 * 2**20
 _LEAST = 2**10
 """Bytes that an entry takes besides its values."""
 

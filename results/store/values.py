@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any, TypeVar
@@ -111,7 +111,7 @@ class Values:
             array = self._numbers(name)
             self._storage.put(array.key(box), array.encode(np.asarray(results[name])))
 
-        _together(write, results)
+        _together(write, sorted(results, key=lambda name: -np.asarray(results[name]).nbytes))
         self._storage.put(f"progress/{cut.name}/c/{chunk}", b"\x01")
 
     def _part(self, array: Numbers, box: Box) -> NDArray[Any]:
@@ -206,8 +206,14 @@ def _mesh(places: Sequence[Any]) -> tuple[Any, ...]:
     return np.ix_(*(np.arange(each.start, each.stop) if isinstance(each, slice) else each for each in places))
 
 
-def _together(function: Callable[[Any], _Value], items: Iterable[Any]) -> list[_Value]:
-    """So that they share the wait for the disk or the network. None is still running when this returns."""
-    futures = [_waiters.submit(function, item) for item in items]
-    wait(futures)
-    return [future.result() for future in futures]
+def _together(function: Callable[[Any], _Value], items: Sequence[Any]) -> list[_Value]:
+    """So that they share the wait for the disk or the network. None is still running when this returns.
+
+    The first stays on this thread. Put the largest there: each thread keeps the memory that it once needed.
+    """
+    futures = [_waiters.submit(function, item) for item in items[1:]]
+    try:
+        own = list(map(function, items[:1]))
+    finally:
+        wait(futures)
+    return own + [future.result() for future in futures]

@@ -1,5 +1,6 @@
 """A study made ready to run: its files read, its samples drawn and its steps bound."""
 
+import itertools
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -16,6 +17,7 @@ from ..records.sources import load_suite
 from ..records.suite import Suite
 from ..space.cases import Key
 from ..space.keys import Space, build_space
+from ..space.spill import AT_ONCE, give_back, in_parts
 from ..variables import Variable, label
 from .budget import within_budgets
 from .evaluate import aligned
@@ -162,7 +164,11 @@ def _check_ranges(plan: Plan) -> Iterator[str]:
     for table in plan.study.tables.values():
         for parameter in table.model.parameters:
             variable = plan.keys.get((table.name, parameter.name))
-            if variable and (count := np.count_nonzero(~parameter.admits(variable.values))):
+            if variable and (
+                count := sum(
+                    np.count_nonzero(~parameter.admits(part)) for _, part in in_parts(variable.values)
+                )
+            ):
                 yield (
                     f"{table.heading} {parameter.name}: {_share(count, variable.values.size)} samples "
                     f"are not {parameter.valid_range}. Their cases get no answer. To avoid that, truncate "
@@ -203,8 +209,9 @@ def _breaches(rule: Rule, variables: Mapping[str, Variable], sizes: Mapping[str,
     }
     outer = next(axis for axis in range(1, len(shape) + 1) if math.prod(shape[axis + 1 :]) <= 1000)
     count, example = 0, ""
-    for index in np.ndindex(shape[:outer]):
-        slab = {name: np.atleast_1d(values[index]) for name, values in mesh.items()}
+    runs = [slice(start, start + AT_ONCE) for start in range(0, (*shape, 1)[outer], AT_ONCE)]
+    for index, run in itertools.product(np.ndindex(shape[:outer]), runs):
+        slab = {name: np.atleast_1d(values[index])[run] for name, values in mesh.items()}
         with np.errstate(all="ignore"):
             broken = ~np.asarray(rule.holds(**slab), dtype=bool)
         if broken.any() and not count:
@@ -213,6 +220,8 @@ def _breaches(rule: Rule, variables: Mapping[str, Variable], sizes: Mapping[str,
                 for name, values in slab.items()
             )
         count += int(np.count_nonzero(broken))
+        for each in variables.values():
+            give_back(each.values)
     return count, example
 
 

@@ -113,11 +113,9 @@ def reduce_block(
         samples = slice(groups.start * GROUP_SAMPLES, end)
         part = dict(zip(stage.whole.dims, [*cells, samples], strict=True))
         cases = _with_scatter(stage.whole, part, compute(part))
-        for number, group in enumerate(range(slab[-1].start, slab[-1].stop)):
-            within = slice(number * GROUP_SAMPLES, (number + 1) * GROUP_SAMPLES)
-            for name, values in _statistics(stage, cases, within):
-                target = results[name][(*slab[:-1], slice(group, group + 1))]
-                target[...] = values.reshape(target.shape)
+        for name, values in _statistics(stage, cases):
+            results[name][slab] = values.reshape(results[name][slab].shape)
+        del cases  # or they would be held while the next are computed
     return results
 
 
@@ -132,9 +130,9 @@ def _with_scatter(stage: Stage, region: Mapping[str, slice], cases: _Arrays) -> 
     }
 
 
-def _statistics(stage: ReducedStage, cases: _Arrays, within: slice) -> Iterator[tuple[str, NDArray[Any]]]:
+def _statistics(stage: ReducedStage, cases: _Arrays) -> Iterator[tuple[str, NDArray[Any]]]:
     def rows(name: str) -> NDArray[Any]:
-        return cases[name].reshape(-1, cases[name].shape[-1])[:, within]
+        return cases[name].reshape(-1, cases[name].shape[-1])
 
     for output in reducible_outputs(stage):
         counts, moments = tally(rows(output.name))
@@ -151,11 +149,11 @@ def _statistics(stage: ReducedStage, cases: _Arrays, within: slice) -> Iterator[
 
 
 def _slabs(stage: ReducedStage, shape: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
-    """Parts of a block. The groups change slowest, so that successive slabs share their samples."""
+    """Parts of a block, each of one group. That changes slowest, so successive slabs share their samples."""
     samples = min(GROUP_SAMPLES, stage.whole.sizes["sample"])
     room = max(1, SLAB_BYTES // (samples * stage.whole.bytes_per_case))
-    cuts = []
-    for size in reversed(shape):
+    cuts = [[slice(group, group + 1) for group in range(shape[-1])]]
+    for size in reversed(shape[:-1]):
         step = math.ceil(size / math.ceil(size / room))
         cuts.append([slice(start, min(start + step, size)) for start in range(0, size, step)])
         room = max(1, room // step)

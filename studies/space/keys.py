@@ -18,6 +18,7 @@ from ..file.validation import Problems
 from ..variables import Variable
 from .cases import Cases, Key, read_cases
 from .sampling import draw
+from .spill import numbered
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def build_space(study: Study) -> Space:
     problems.raise_any()
     labels = list(cases.labels)
     if any("sample" in variable.dims for variable in keys.values()):
-        numbers = np.arange(study.sampling.samples, dtype=np.int32)
+        numbers = numbered(study.sampling.samples)
         labels.append(Variable("sample", ("sample",), numbers, "1", "sample number", coordinate=True))
     return Space(keys, labels)
 

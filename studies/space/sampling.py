@@ -11,10 +11,9 @@ from ...engine.units import Floats
 from ..file.distributions import Distribution
 from ..file.validation import Strict
 from .sobol import sobol_points
+from .spill import AT_ONCE, Row
 
 MOST_SAMPLES = 2**25
-_AT_ONCE = 2**18
-"""Samples. Drawing makes several copies of them."""
 
 
 class Correlation(Strict):
@@ -36,11 +35,11 @@ def draw(distributions: Mapping[str, Distribution], sampling: Sampling, seed: in
     """Samples of each distribution. The order of the keys in the study file does not matter."""
     if not distributions:
         return values_at(np.empty((0, 0)), distributions, sampling.correlations)
-    samples = {name: np.empty(sampling.samples) for name in sorted(distributions)}
-    for number, points in enumerate(_points(sampling.method, sampling.samples, len(samples), seed)):
+    rows = {name: Row(sampling.samples, np.float64) for name in sorted(distributions)}
+    for points in _points(sampling.method, sampling.samples, len(rows), seed):
         for name, values in values_at(points, distributions, sampling.correlations).items():
-            samples[name][number * _AT_ONCE : (number + 1) * _AT_ONCE] = values
-    return samples
+            rows[name].add(values)
+    return {name: row.whole() for name, row in rows.items()}
 
 
 def values_at(
@@ -66,15 +65,15 @@ def unit_points(method: str, count: int, dimensions: int, seed: int) -> Floats:
 
 def _points(method: str, count: int, dimensions: int, seed: int) -> Iterator[Floats]:
     if method == "sobol":  # Half a cell keeps 0 out.
-        yield from (points + 2.0**-31 for points in sobol_points(count, dimensions, seed, _AT_ONCE))
+        yield from (points + 2.0**-31 for points in sobol_points(count, dimensions, seed, AT_ONCE))
         return
     generator, whole = np.random.default_rng(seed), None
     if method == "latin_hypercube":
         from scipy.stats import qmc
 
         whole = qmc.LatinHypercube(dimensions, rng=generator).random(count)
-    for start in range(0, count, _AT_ONCE):
-        size = min(count - start, _AT_ONCE)
+    for start in range(0, count, AT_ONCE):
+        size = min(count - start, AT_ONCE)
         points = generator.random((size, dimensions)) if whole is None else whole[start : start + size]
         yield np.clip(points, 2.0**-53, 1 - 2.0**-53)
 

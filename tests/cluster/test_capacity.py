@@ -15,8 +15,12 @@ from tests.samples import WALL, short_records
 SAMPLED = {"model": "block", "critical_coefficient": {"distribution": "uniform", "low": 0.1, "high": 0.2}}
 
 
-def sliding(samples, **keys):
-    tables = {"system": SAMPLED, "analysis": {"newmark": {}}, "sampling": {"samples": samples}}
+def sliding(samples, method="sobol", **keys):
+    tables = {
+        "system": SAMPLED,
+        "analysis": {"newmark": {}},
+        "sampling": {"samples": samples, "method": method},
+    }
     return Study(records={"files": short_records(3)}, **tables, **keys)
 
 
@@ -60,7 +64,7 @@ def test_samples_that_exceed_the_memory_are_never_drawn(monkeypatch):
     monkeypatch.setattr(system, "MEMORY_LIMIT", 7 * 10**8)
     monkeypatch.setattr("quakewall.studies.space.keys.draw", None)
     with pytest.raises(InputError, match=r"of memory, and this machine allows 700\.0 MB"):
-        plan_that_fits(sliding(2**25), None)
+        plan_that_fits(sliding(2**25, method="latin_hypercube"), None)
 
 
 @pytest.mark.parametrize(

@@ -125,7 +125,8 @@ class Tallies(Cases):
 
     @property
     def block_values(self) -> int:
-        return max(1, super().block_values // bin_edges().size)
+        """Each stands for a histogram. Larger blocks would only take more memory."""
+        return max(1, super().block_values // (4 * bin_edges().size))
 
     def of_records(self, chosen: NDArray[np.bool_]) -> Self:
         if chosen.all():

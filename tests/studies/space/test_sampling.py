@@ -138,7 +138,7 @@ def test_drawing_a_few_at_a_time_changes_no_sample(method, monkeypatch):
         return [each.tobytes() for each in samples.values()]
 
     whole = drawn()
-    monkeypatch.setattr("quakewall.studies.space.sampling._AT_ONCE", 7)
+    monkeypatch.setattr("quakewall.studies.space.sampling.AT_ONCE", 7)
     assert drawn() == whole
 
 
