@@ -23,7 +23,8 @@ critical_coefficient = [0.1, 0.2]
 [analysis.newmark]
 """
 IMPORTS = "-c", "import distributed, numba, pydantic, xarray, zarr"
-RUN = "-m", "quakewall", "run", "study.toml", "--overwrite"
+RUN, SAMPLED = (("-m", "quakewall", "run", f"{name}.toml", "--overwrite") for name in ("study", "sampled"))
+LOGNORMAL = '{ distribution = "lognormal", mean = 0.15, cov = 0.4 }'
 
 
 def seconds(arguments: tuple[str, ...], folder: Path, cache: str) -> float:
@@ -38,20 +39,17 @@ def main() -> None:
         pulse = 0.3 * np.sin(6 * times) * np.exp(-((times - 4) ** 2) / 6)
         np.savetxt(folder / "record.txt", np.c_[times, pulse], header="time (s) acceleration (g)")
         (folder / "study.toml").write_text(STUDY, encoding="utf-8")
+        (folder / "sampled.toml").write_text(STUDY.replace("[0.1, 0.2]", LOGNORMAL), encoding="utf-8")
         seconds(IMPORTS, folder, "kept")  # brings the libraries into the disk's cache
 
         # The two take turns, so that they meet the same machine. An empty cache is what an install leaves.
-        first, later = (
-            [(seconds(RUN, folder, cache), seconds(IMPORTS, folder, cache)) for cache in caches]
-            for caches in (["one", "two", "kept"], ["kept"] * 5)
-        )
-    imports = statistics.median(pair[1] for pair in (*first, *later))
-    show("importing distributed, numba, pydantic, xarray and zarr", imports, "s")
-    for figure, pairs, target in (("a tiny study", later, 1.6), ("its first run after an install", first, 8)):
-        run = statistics.median(pair[0] for pair in pairs)
-        show(figure, run, "s")
-        show("  against the imports", run / imports, "times", f"at most {target}")
-
-
-if __name__ == "__main__":
-    main()
+        trials = {
+            "a tiny study's first run after an install": (RUN, ["one", "two", "kept"], "at most 8"),
+            "its later runs": (RUN, ["kept"] * 5, "at most 1.6"),
+            "the same with a lognormal coefficient": (SAMPLED, ["kept"] * 5, ""),
+        }
+        for figure, (command, caches, target) in trials.items():
+            pairs = [(seconds(command, folder, cache), seconds(IMPORTS, folder, cache)) for cache in caches]
+            run, imports = map(statistics.median, zip(*pairs, strict=True))
+            show(figure, run, "s")
+            show(f"  against {imports:.2f} s for the imports", run / imports, "times", target)

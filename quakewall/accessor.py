@@ -1,21 +1,18 @@
 """`results.quakewall`: each statistic, plot and the report, from the dataset itself."""
 
-import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .engine.errors import InputError, suggest
-from .results import plots, statistics
+from .engine.errors import suggest
+from .results import statistics
 from .results.export import export_part
-from .results.plots.rescaling import show_in
-from .results.presentation import known_models, model_notes, model_warnings, models_of
+from .results.presentation import known_models, model_notes, model_warnings
 from .results.statistics import HazardCurve, HazardModel, comparison
 from .results.statistics.cases.records import GroupBy
 from .results.statistics.cases.selection import select
@@ -23,7 +20,9 @@ from .results.statistics.sites.reading import read_hazard
 from .results.statistics.summary import QUANTILES
 from .results.tables.summary import default_variables
 from .results.units import checked_units, in_units
-from .studies.presentation import Plot
+
+if TYPE_CHECKING:
+    from .figures import Plots
 
 At = Mapping[str, Any] | None
 Names = str | Sequence[str] | None
@@ -47,6 +46,8 @@ class Accessor:
     @property
     def plot(self) -> "Plots":
         """The figures, as in `results.quakewall.plot.fragility(limits=0.05)`."""
+        from .figures import Plots
+
         return Plots(self._results)
 
     def notes(self) -> list[str]:
@@ -163,7 +164,7 @@ class Accessor:
         by = {**dict.fromkeys(group or ()), **groupings}
         keys: dict[str, Any] = {"quantiles": quantiles, "confidence": confidence, "weighted": not unweighted}
         keys |= {"zones": zones and read_zones(zones, zone_field), "place": place}
-        spectrum = _part(regional_spectrum(_part(self._results, at), by=by, **keys), group)
+        spectrum = part_at(regional_spectrum(part_at(self._results, at), by=by, **keys), group)
         if save:
             save_regional_spectrum(spectrum, save)
         return spectrum
@@ -182,7 +183,7 @@ class Accessor:
         unweighted: bool = False,
     ) -> xr.Dataset:
         """Bias, scatter and a model-error term; by default, of every other method against the best."""
-        part = _part(self._results, at)
+        part = part_at(self._results, at)
         keys: dict[str, Any] = {"levels": levels, "drift": drift, "above": above, "over": over}
         keys |= {"confidence": confidence, "weighted": not unweighted}
         methods = _listed(method) or comparison.other_methods(part, reference)
@@ -219,7 +220,7 @@ class Accessor:
     ) -> xr.Dataset:
         """A design chart: displacement against critical coefficient and period."""
         keys: dict[str, Any] = {"quantiles": quantiles, "against": against, "lines": lines}
-        chart = statistics.design_chart(_part(self._results, at), method, weighted=not unweighted, **keys)
+        chart = statistics.design_chart(part_at(self._results, at), method, weighted=not unweighted, **keys)
         return in_units(chart, units)
 
     def refit(
@@ -235,7 +236,7 @@ class Accessor:
         """Whitman and Liao's model, fitted to the study's displacements."""
         from .models.empirical.refit import refit
 
-        part = _part(self._results, at)
+        part = part_at(self._results, at)
         return refit(part, variable, ratios=ratios, confidence=confidence, weighted=not unweighted, seed=seed)
 
     def fit_spectrum(
@@ -244,11 +245,11 @@ class Accessor:
         """The code shape nearest to the records' mean spectrum."""
         from .models.spectra.code_shape import fit_spectrum
 
-        return fit_spectrum(_part(self._results, at), period_range=period_range, weighted=not unweighted)
+        return fit_spectrum(part_at(self._results, at), period_range=period_range, weighted=not unweighted)
 
     def trends(self, variable: str | None = None, *, at: At = None, units: Units = None) -> xr.Dataset:
         """How the mean result moves with each sampled key, from the stored cases alone."""
-        return in_units(statistics.input_trends(_part(self._results, at), variable), units)
+        return in_units(statistics.input_trends(part_at(self._results, at), variable), units)
 
     def trace(
         self,
@@ -331,7 +332,7 @@ class Accessor:
     def __getattr__(self, name: str) -> Callable[..., Any]:
         own = {} if name.startswith("_") else self._own()
         if name not in own:
-            raise AttributeError(f"results.quakewall has no '{name}'." + _hint(name, self))
+            raise AttributeError(f"results.quakewall has no '{name}'." + hint(name, self))
         return partial(own[name], self._results)
 
     def __dir__(self) -> list[str]:
@@ -352,84 +353,12 @@ class Accessor:
         units: Units,
         default: Callable[[xr.Dataset], list[str]] = statistics.displacement_variables,
     ) -> xr.Dataset:
-        part = _part(self._results, at)
+        part = part_at(self._results, at)
         names: Sequence[str | None] = _listed(variable) or default(part) or [None]
         return _joined([in_units(compute(part, variable=name), units) for name in names])
 
 
-class Plots:
-    """`results.quakewall.plot`. Each method draws on `axes`, or on new ones, and returns them.
-
-    A figure of a statistic takes that statistic's arguments too, or is called on its result.
-    Each takes `units`.
-    """
-
-    def __init__(self, results: xr.Dataset) -> None:
-        self._results = results
-
-    def _all(self) -> dict[str, Plot]:
-        def of(name: str) -> Callable[..., Any]:
-            return lambda results, at=None, **keys: getattr(Accessor(results), name)(at=at, **keys)
-
-        tail = 1 - np.geomspace(0.001, 0.99, 80)
-        general = {
-            "quantiles": Plot(plots.plot_quantiles, of("summary")),
-            "exceedance": Plot(plots.plot_exceedance, partial(of("summary"), quantiles=tail)),
-            "convergence": Plot(plots.plot_convergence, partial(of("summary"), convergence="sample")),
-            "chart": Plot(plots.plot_chart, of("chart")),
-            "fragility": Plot(plots.plot_fragility, of("fragility")),
-            "hazard": Plot(plots.plot_hazard, of("hazard")),
-            "map": Plot(plots.plot_map, of("hazard")),
-            "trends": Plot(plots.plot_trends, of("trends")),
-            "sobol": Plot(plots.plot_sobol, of("sensitivity")),
-            "history": Plot(plots.plot_history, of("trace")),
-            "hysteresis": Plot(plots.plot_hysteresis, of("trace")),
-            "spectra": Plot(plots.plot_spectra),
-            "match": Plot(plots.plot_match),
-        }
-        if (system := models_of(self._results).get("system")) and system.presentation.drawing:
-            general["system"] = Plot(system.presentation.drawing.draw)
-        own = (model.presentation.plots for model in known_models(self._results))
-        return {name: plot for each in (*own, general) for name, plot in each.items()}
-
-    def __getattr__(self, name: str) -> Callable[..., Any]:
-        if name.startswith("_") or name not in (known := self._all()):
-            raise AttributeError(f"results.quakewall.plot has no '{name}'." + _hint(name, self))
-        plot = known[name]
-        draw = inspect.unwrap(plot.draw)
-
-        def method(axes: Any = None, *, units: Units = None, **keys: Any) -> Any:
-            data = self._results
-            if plot.statistic and "study" in data.attrs:
-                own = inspect.signature(draw).parameters
-                asked = {key: keys.pop(key) for key in list(keys) if key not in own}
-                if "at" not in inspect.signature(plot.statistic).parameters:
-                    data = _part(data, asked.pop("at", None))
-                data = plot.statistic(data, **asked)
-                if "variable" in data.dims:
-                    raise InputError(
-                        f"A figure takes one variable. Choose from: {', '.join(data['variable'].data)}."
-                    )
-            else:
-                data = _part(data, keys.pop("at", None))
-            # A model's plot computes with the store's numbers, so only its finished axes are converted.
-            general = "study" not in data.attrs and draw.__module__.startswith(plots.__name__)
-            drawn = draw(in_units(data, units) if general else data, axes=axes, **keys)
-            if units is not None:
-                show_in(drawn, units)
-            return drawn
-
-        method.__doc__ = draw.__doc__
-        return method
-
-    def __dir__(self) -> list[str]:
-        return sorted(self._all())
-
-    def __repr__(self) -> str:
-        return f"<quakewall plots: {', '.join(dir(self))}>"
-
-
-def _hint(name: str, holder: object) -> str:
+def hint(name: str, holder: object) -> str:
     return "" if name.startswith("_") else f" {suggest(name, dir(holder))}"
 
 
@@ -445,7 +374,7 @@ def _listed(names: Any) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
 
 
-def _part(results: xr.Dataset, at: At) -> xr.Dataset:
+def part_at(results: xr.Dataset, at: At) -> xr.Dataset:
     return select(results, {name: str(value) for name, value in at.items()}) if at else results
 
 

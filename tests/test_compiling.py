@@ -41,14 +41,22 @@ def compiled_by(study, store, **environment):
 
 def test_a_second_run_compiles_nothing_and_imports_only_what_it_uses(tmp_path):
     body = "[system]\nmodel = 'hyperbolic'\nheight = 4\ncritical_coefficient = 0.2\ncollapse_drift = 0.01\n"
-    study = write_study(tmp_path, f"{body}asymptote_ratio = 0.8\n[analysis.sdof]\n[analysis.newmark]\n")
+    body += "asymptote_ratio = { distribution = 'uniform', low = 0.8, high = 0.9 }\n"
+    study = write_study(tmp_path, f"{body}[analysis.sdof]\n[analysis.newmark]\n")
     compiled_by(study, tmp_path / "first")
     imported, compiled, said = told_by(study, tmp_path / "second")
     assert compiled == []
     assert "Compiling" not in said
     families = {name.split(".")[2] for name in imported if name.startswith("quakewall.models.")}
     assert families == {"oscillator", "rigid_block", "shared"}
-    assert not imported & {"dask.array", "matplotlib", "numba.np.linalg", "pint", "scipy.linalg"}
+    assert not imported & {
+        "dask.array",
+        "matplotlib",
+        "numba.np.linalg",
+        "pint",
+        "scipy.linalg",
+        "scipy.stats",
+    }
 
 
 @pytest.mark.slow

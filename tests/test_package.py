@@ -32,6 +32,7 @@ MAY_IMPORT = {
         "models",
         "reruns",
         "accessor",
+        "figures",
         "cli",
         "_hooks",
         "_moved",

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -29,9 +30,14 @@ def davis(cohesion: float, friction_angle: float, dilation_angle: float) -> Stre
     c and tan(phi) are both multiplied by cos(psi) cos(phi) / (1 - sin(psi) sin(phi)).
     A dilation angle above the friction angle counts as equal to it.
     """
-    phi, psi = math.radians(friction_angle), math.radians(min(dilation_angle, friction_angle))
-    factor = math.cos(psi) * math.cos(phi) / (1 - math.sin(psi) * math.sin(phi))
-    return Strength(factor * cohesion, math.degrees(math.atan(factor * math.tan(phi))))
+    return Strength(*map(float, davis_strengths(cohesion, friction_angle, dilation_angle)))
+
+
+def davis_strengths(cohesion: Any, friction_angle: Any, dilation_angle: Any) -> tuple[Floats, Floats]:
+    """The cohesion and the friction angle of `davis`, for arrays."""
+    phi, psi = np.radians(friction_angle), np.radians(np.minimum(dilation_angle, friction_angle))
+    factor = np.cos(psi) * np.cos(phi) / (1 - np.sin(psi) * np.sin(phi))
+    return factor * cohesion, np.degrees(np.arctan(factor * np.tan(phi)))
 
 
 @dataclass(frozen=True)

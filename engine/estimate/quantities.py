@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..continuum.materials import davis_strengths
 from ..dynamic.works import Soil, Works
 from ..ground import Ground
 from ..lanes import Singles
@@ -98,13 +99,11 @@ def _backfill_slope(works: Works) -> float:
 
 def _reduced(ground: Ground) -> Ground:
     """With Davis' (1968) strengths for flow that is not associated."""
-    phi, psi = np.radians([ground.friction_angle, np.nan_to_num(ground.dilation_angle)])
-    factor = np.cos(phi) * np.cos(psi) / (1 - np.sin(phi) * np.sin(psi))
-    angle = np.degrees(np.arctan(factor * np.tan(phi)))
-    rubbing = np.minimum(ground.wall_friction_angle, angle)
-    return replace(
-        ground, friction_angle=angle, cohesion=factor * ground.cohesion, wall_friction_angle=rubbing
+    cohesion, angle = davis_strengths(
+        ground.cohesion, ground.friction_angle, np.nan_to_num(ground.dilation_angle)
     )
+    rubbing = np.minimum(ground.wall_friction_angle, angle)
+    return replace(ground, friction_angle=angle, cohesion=cohesion, wall_friction_angle=rubbing)
 
 
 def _of_sheets(batch: Sequence[Works], ground: Ground) -> Quantities:

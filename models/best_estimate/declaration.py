@@ -40,7 +40,8 @@ def _steps(context: Context) -> list[Step]:
     if case := works.typical(context):
         works.build(case)  # so that a layer that cannot be built is refused now, with its reason
     kind = kind_of(works.system, "prop_depth" in works.inputs)
-    borrowed = [name for name in out.BORROWED if name in context.available and kind in ("standing", "slope")]
+    wanted = out.BORROWED if kind in ("standing", "slope") else ["vertical_ratio"]
+    borrowed = [name for name in wanted if name in context.available]
     estimator, described = Estimator(works, kind, borrowed), [out.QUANTITIES, out.COLUMN]
     return [
         Step(

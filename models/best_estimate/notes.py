@@ -51,3 +51,8 @@ def outside(results: xr.Dataset) -> Iterator[str]:
             f"outside its calibration: {reasons}. Its sigma does not cover that. Add [analysis.dynamic] "
             "with a budget."
         )
+
+
+def horizontal(results: xr.Dataset) -> Iterator[str]:
+    if "vertical_pga" in results:
+        yield "The best estimate is of horizontal shaking: it ignores the vertical records."

@@ -4,7 +4,9 @@ from ...studies.declarations import Output
 from .fitted import RANGES, TARGETS, TOP, WALL
 
 BORROWED = "critical_coefficient", "safety_factor", "vertical_ratio", "least_depth"
-"""What a gravity wall or a slope has worked out, or was given, and the formula or its ranges take."""
+"""What a gravity wall or a slope has worked out, or was given, and the formula or its ranges take.
+
+An embedded wall gives only the ratio."""
 NAMES = (
     *BORROWED,
     *("height", "depth", "ground_depth", "site_period", "site_velocity", "stiffness", "unit_weight"),

@@ -16,6 +16,6 @@ BEST_ESTIMATE = Presentation(
         page="theory/best-estimate.md",
     ),
     notes=[_notes.standing],
-    warnings=[_notes.outside],
+    warnings=[_notes.outside, _notes.horizontal],
     details=[out.QUANTITY, out.COLUMN_INDEX],
 )

@@ -5,7 +5,6 @@ import pytest
 
 from quakewall.engine.ground import layered
 from quakewall.engine.jit import kernel
-from quakewall.engine.linking import link_parts
 from quakewall.engine.slopes import Field, critical_slip, slope, solve
 from quakewall.engine.slopes import fields as grid
 from quakewall.engine.slopes.options import SCORES
@@ -27,7 +26,6 @@ def sampled(count):
 
 @kernel
 def _realise(case, fields, quantiles, seed, normals):
-    link_parts()
     return grid.realise(case, fields, quantiles, seed, normals)
 
 

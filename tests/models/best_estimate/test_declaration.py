@@ -74,6 +74,12 @@ def test_each_case_says_what_lies_outside_the_calibration(run):
     assert "8 by the PGA of the base" in warning
 
 
+def test_vertical_shaking_of_an_embedded_wall_is_outside_the_calibration(run):
+    results = run(**study(system=WALL | {"vertical_ratio": [0, 0.3]})).load()
+    places = results.best_estimate_outside.isel(record=0, polarity=0).astype(int)
+    assert np.array(["nothing", *RANGES])[places].tolist() == ["nothing", "vertical_ratio"]
+
+
 def test_a_wall_that_falls_has_a_status_and_no_number(run):
     results = run(**study(system=WALL | {"embedment": [1, 4.5]})).load()
     assert (results.best_estimate_status.sel(embedment=1) == Status.STATICALLY_UNSTABLE).all()
