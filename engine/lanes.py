@@ -40,13 +40,13 @@ class _MaskType(types.Type):
     pass
 
 
-@register_model(_LanesType)
 def _lanes_model(manager: Any, kind: _LanesType) -> Any:
     element = manager.lookup(kind.element).get_value_type()
     return models.PrimitiveModel(manager, kind, ir.VectorType(element, WIDTH))
 
 
 _lanes, _mask = _LanesType(types.float32), _MaskType("Mask")
+register_model(_LanesType)(_lanes_model)
 register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
 
 
