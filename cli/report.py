@@ -41,8 +41,10 @@ def report(
     from ..results.report.writing import checked_path, default_path, write_report
     from ..results.statistics.sites.reading import read_hazard
     from ..results.store import open_results
+    from ..results.store.access import small_without_dask
 
-    results, selection = open_results(store), parse_selection(at)
+    with small_without_dask():
+        results, selection = open_results(store), parse_selection(at)
     path = checked_path(output or default_path(store))
     curve = None if hazard is None else read_hazard(hazard, site=site)
     indices = []

@@ -25,6 +25,11 @@ def stored_tables(results: xr.Dataset) -> dict[str, dict[str, Any]]:
     return tables | study.get("analysis", {})
 
 
+def data_variables(results: xr.Dataset) -> dict[str, xr.Variable]:
+    """Without their coordinates, which `results.items()` takes long to attach to each."""
+    return {str(name): results.variables[name] for name in results.data_vars}
+
+
 def one_value(case: xr.Dataset, key: str, default: float = math.nan, *, table: str = "system") -> float:
     """A key of the table, or else a result, in one case of a study; `default` if there is neither."""
     keys = stored_keys(case)

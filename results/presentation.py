@@ -12,6 +12,8 @@ from .keys import stored_tables
 if TYPE_CHECKING:
     import xarray as xr
 
+from .keys import data_variables
+
 
 def models_of(dataset: xr.Dataset) -> dict[str, Model]:
     """Each table's declaration. A model that is neither installed nor registered here is left out."""
@@ -44,7 +46,9 @@ def model_warnings(dataset: xr.Dataset) -> list[str]:
 def detail_variables(dataset: xr.Dataset) -> set[str]:
     """Profiles, curves and time histories, many of them padded with NaN. Tables give them by name."""
     details = {name for model in models_of(dataset).values() for name in model.presentation.details}
-    return {str(name) for name, data in dataset.items() if details.intersection((name, *data.dims))}
+    return {
+        name for name, data in data_variables(dataset).items() if details.intersection((name, *data.dims))
+    }
 
 
 def internal_variables(dataset: xr.Dataset) -> set[str]:

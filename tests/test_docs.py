@@ -33,6 +33,7 @@ def test_the_generated_pages_match_the_source(path):
     assert (ROOT / "docs" / path).read_text(encoding="utf-8") == generate.PAGES[path](), "run `make docs`"
 
 
+@pytest.mark.slow
 def test_a_model_is_added_as_one_file_and_one_folder(tmp_path):
     for folder in ("cli", "cluster", "engine", "models", "quakewall", "results", "studies"):
         shutil.copytree(ROOT / folder, tmp_path / folder)  # with the compiled kernels

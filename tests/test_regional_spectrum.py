@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import quakewall
 from quakewall.models.spectra.cyclic_table import read_cyclic_table
@@ -8,6 +9,7 @@ from tests.pages import follow
 from tests.samples import short_records, write_at2
 
 
+@pytest.mark.slow
 def test_the_commands_lead_from_a_catalog_to_a_chart(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for record, name in zip(short_records(4), ("a1", "a2", "b1", "c1"), strict=True):

@@ -9,6 +9,7 @@ import xarray as xr
 
 from ...engine.status import Status
 from ...studies.plan.reduction import CODE
+from ..keys import data_variables
 from ..statistics.cases.streaming import Block as Values
 from ..statistics.cases.streaming import Cases
 from .page import Block, Cell, Table, Text
@@ -51,7 +52,9 @@ def count(subject: Subject) -> list[Tally]:
     """One pass over each status variable."""
     results = subject.results
     names = sorted(
-        str(name) for name, data in results.items() if data.attrs.get("flag_meanings", "").startswith("ok ")
+        name
+        for name, data in data_variables(results).items()
+        if data.attrs.get("flag_meanings", "").startswith("ok ")
     )
     return [_kept(results, name) if f"{name}_count" in results else _read(results, name) for name in names]
 

@@ -17,7 +17,7 @@ from ...engine.motions.record import Record
 from ...studies.declarations import Model
 from ...studies.plan.reduction import GROUP
 from ...studies.presentation import Presentation, ReportPart
-from ..keys import stored_keys, stored_tables
+from ..keys import data_variables, stored_keys, stored_tables
 from ..presentation import formula_variables, internal_variables, known_models, models_of
 from ..statistics import HazardCurve, HazardModel, displacement_variables, summarize
 from ..statistics.calibration import corrected, paired
@@ -136,7 +136,9 @@ class Subject:
     @cached_property
     def computed(self) -> list[str]:
         """Every result that is stored case by case."""
-        outputs = {name for name, data in self.results.items() if "ancillary_variables" in data.attrs}
+        outputs = {
+            name for name, data in data_variables(self.results).items() if "ancillary_variables" in data.attrs
+        }
         outputs -= field_variables(self.results)
         return sorted(str(name) for name in outputs if GROUP not in self.results[name].dims)
 

@@ -6,6 +6,7 @@ import math
 import platform
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from importlib import metadata
 from typing import Any
 
@@ -31,6 +32,7 @@ Chunks = Mapping[str, tuple[int, ...]]
 
 _INPUT_CHUNK = AT_ONCE
 _LIBRARIES = ("numpy", "scipy", "numba", "dask", "distributed", "zarr", "xarray")
+_version_of = cache(metadata.version)
 
 
 def create_store(store: ResultStore, plan: Plan, chunks: Chunks, blocks: Chunks | None = None) -> None:
@@ -56,7 +58,7 @@ def create_store(store: ResultStore, plan: Plan, chunks: Chunks, blocks: Chunks 
 def describe(plan: Plan) -> dict[str, Any]:
     """The attributes that say what was computed. Structured ones are JSON text, which NetCDF can hold too."""
     suite = plan.suite
-    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    libraries = {name: _version_of(name) for name in _LIBRARIES}
     packages = dict(filter(None, (package_of(table.model) for table in plan.study.tables.values())))
     fixed = [each for each in plan.variables.values() if "sample" not in each.dims]
     labels = [each.name for each in plan.variables.values() if each.coordinate and each.name not in each.dims]

@@ -151,6 +151,7 @@ def test_a_measure_that_is_not_the_studys_is_refused(hazard, command):
     assert "a curve of pga, not of pgv" in command("hazard", "wall.zarr", "grid", "-l", 1, "-i", "pgv").err
 
 
+@pytest.mark.slow
 def test_a_click_on_the_reports_map_shows_that_sites_curve(hazard, command, made, tmp_path):
     done = command("report", "wall.zarr", "--hazard", "grid", "--component", "single", *NEEDED)
     assert done.status == 0, done.err

@@ -7,7 +7,7 @@ import xarray as xr
 from quakewall.studies.bundled import examples
 from tests.samples import write_study
 
-LONG = ("r06", "pushover", "site", "slope")
+LONG = ("r06", "pushover", "site", "slope", "layered_wall", "dynamic")
 BLOCK = '[system]\nmodel = "block"\ncritical_coefficient = [0.1, 0.2]\n[analysis.newmark]\n'
 
 

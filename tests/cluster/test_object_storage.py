@@ -72,6 +72,7 @@ def url(options):
     return f"s3://{bucket}/wall.zarr"
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_damage_is_repaired(url, options, environment, client, tmp_path, caplog):
     caplog.set_level(logging.INFO)
     local = quakewall.run(STUDY, tmp_path / "a", client=client, block_size=BLOCK_SIZE)

@@ -54,6 +54,7 @@ def test_unstable_walls_exceed_any_limit(run, client):
         (uniform(10, 30), 15 * 20 / 11, "the mean, scaling"),
     ],
 )
+@pytest.mark.slow
 def test_a_sampled_key_moves_its_centre_and_keeps_its_scatter(run, client, weight, expected, moved):
     found = quakewall.design(heavy_wall(run, weight=weight, load=5), "weight", limit=0.1, client=client)
     assert found.value == pytest.approx(expected, rel=3e-3)

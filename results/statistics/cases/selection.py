@@ -9,6 +9,7 @@ from ....engine.errors import InputError, nearest, suggest
 from ....engine.quantities import parse_quantity, split_quantity
 from ....studies.plan.reduction import GROUP
 from ....studies.variables import FIELD_AXIS
+from ...keys import data_variables
 from ...presentation import formula_variables
 
 RANDOM_DIMENSIONS = ("record", "polarity", "sample")
@@ -20,7 +21,9 @@ _TYPED_PRECISION = 5e-4
 
 def displacement_variables(dataset: xr.Dataset) -> list[str]:
     """The names of the displacements that a study's analyses computed."""
-    whole = [str(name) for name, data in dataset.items() if data.attrs.get("role") == "displacement"]
+    whole = [
+        name for name, data in data_variables(dataset).items() if data.attrs.get("role") == "displacement"
+    ]
     return sorted([*whole, *reduced_variables(dataset)])
 
 
@@ -38,19 +41,23 @@ def permanent_displacements(results: xr.Dataset) -> list[str]:
 
 def reference_variable(dataset: xr.Dataset) -> str | None:
     """The displacement that its model declares right, if the study has one."""
-    marked = (str(name) for name, data in dataset.items() if data.attrs.get("reference"))
+    marked = (name for name, data in data_variables(dataset).items() if data.attrs.get("reference"))
     return min((name.removesuffix("_histogram") for name in marked), default=None)
 
 
 def field_variables(dataset: xr.Dataset) -> set[str]:
     """The variables over a mesh. They are padded with NaN, and belong in no table of results."""
-    axes = {name for name, each in dataset.coords.items() if each.attrs.get("role") == FIELD_AXIS["role"]}
-    return {str(name) for name, data in dataset.items() if axes.intersection(data.dims)}
+    axes = {
+        name
+        for name, each in dataset.coords.variables.items()
+        if each.attrs.get("role") == FIELD_AXIS["role"]
+    }
+    return {name for name, data in data_variables(dataset).items() if axes.intersection(data.dims)}
 
 
 def reduced_variables(dataset: xr.Dataset) -> list[str]:
     """The displacements of which only statistics were kept."""
-    found = (str(name) for name, data in dataset.items() if data.attrs.get("role") == "histogram")
+    found = (name for name, data in data_variables(dataset).items() if data.attrs.get("role") == "histogram")
     return [name.removesuffix("_histogram") for name in found]
 
 

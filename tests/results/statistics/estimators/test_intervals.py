@@ -48,6 +48,7 @@ def coverage(events, samples, sigmas, repeats, *, name_events=True):
     return shares, np.isinf(found["quantiles_high"]).mean("case").to_numpy()
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_in_a_crossed_design():
     shares, unbounded = coverage(40, 24, CROSSED, 150)
     for name, share in shares.items():
