@@ -140,7 +140,16 @@ def _own_cluster(
             client = stack.enter_context(Client(cluster, set_as_default=False))
         yield client
     finally:
-        finish(stack.close)
+        # A heartbeat that is under way as the scheduler closes would be logged as an error, with a traceback.
+        log, quiet = (
+            logging.getLogger("distributed.worker"),
+            lambda record: "heartbeat" not in str(record.msg),
+        )
+        log.addFilter(quiet)
+        try:
+            finish(stack.close)
+        finally:
+            log.removeFilter(quiet)
 
 
 @contextmanager
