@@ -16,7 +16,9 @@ from .cases.predictors import own_dimensions
 from .cases.selection import choose_variable, reduced_variables, reference_variable, select
 from .cases.streaming import Cases
 from .comparison import comparable_methods, displacement_of
-from .estimators.resampling import FEWEST_CLUSTERS
+from .estimators.correction import Replicates
+from .estimators.intervals import GRID, invert_band
+from .estimators.resampling import FEWEST_CLUSTERS, Resampler
 from .summary import QUANTILES, _checked_request, summarize
 
 _Array = NDArray[np.float64]
@@ -142,7 +144,7 @@ class _Resampled:
 
     def __init__(self, pairs: Paired, cases: Cases, confidence: float, seed: int) -> None:
         self._fit = fit = pairs.correction
-        self._confidence = confidence
+        self._confidence, self._resampler = confidence, Resampler(confidence, seed)
         generator, known, runs = np.random.default_rng(seed), fit.values.size, min(cases.samples, SAMPLE_RUNS)
         on_cases, self._on_events, self._on_runs = (
             generator.standard_exponential((_REPLICATES, count)) for count in (known, pairs.events, runs)
@@ -179,7 +181,30 @@ class _Resampled:
             varied = (self._on_events @ cell.by_event) * (self._on_runs @ cell.by_run)
             replicates = fit.statistics(self._by_event, varied / np.where(weights > 0, weights, 1), *asked)
             wide = _tails(replicates, estimate, self._confidence, self._freedom, 1 + 1 / self._freedom)
+            if np.count_nonzero(cell.by_event.sum(axis=1)) >= FEWEST_CLUSTERS:
+                wide[1, :count] = np.fmax(wide[1, :count], self._skewed(cell, probabilities))
         return np.array([estimate, np.minimum(wide[0], low), np.maximum(wide[1], high), low, high])
+
+    def _skewed(self, cell: Population, probabilities: _Array) -> _Array:
+        """The upper limits that `summarize` would give the corrected cases, for the earthquakes alone.
+
+        A suite that lacks a rare, large earthquake also scatters less, and reweighting it cannot show that.
+        """
+        fit, asked, none = self._fit, (cell.means, cell.likeness), np.empty(0)
+        sizes = cell.by_event.sum(axis=1)
+        levels = fit.statistics(self._plain, cell.by_event.sum(axis=0, keepdims=True), *asked, GRID, none)[0]
+        levels = levels[np.isfinite(levels)]
+        each = Replicates(*(np.repeat(part, sizes.size, axis=0) for part in vars(self._plain).values()))
+        with np.errstate(invalid="ignore"):
+            below = 1 - fit.statistics(each, cell.by_event, *asked, none, levels)
+        if not (levels.size and (known := (sizes > 0) & np.isfinite(below).all(axis=1)).any()):
+            return np.full(probabilities.size, np.nan)
+        totals, sizes = below[known] * sizes[known, None], sizes[known]
+        shares, margins = (
+            totals.sum(axis=0) / sizes.sum(),
+            self._resampler.share_margins(totals, sizes, sizes.mean()),
+        )
+        return invert_band(levels, shares + margins * [[-1], [1]], probabilities, -np.inf)[1]
 
 
 def _tails(

@@ -108,7 +108,7 @@ def _cell_limits(
     margins = [resampler.share_margins(factor.shares(), factor.counted, factor.unseen) for factor in factors]
     band = np.clip(_around(shares, margins), 0, 1)
     floor = 0.0 if not estimate["minimum"] < 0 else -np.inf
-    low, high = _invert_band(thresholds, band[:, :-1], probabilities, floor)
+    low, high = invert_band(thresholds, band[:, :-1], probabilities, floor)
     mean_margins = resampler.positive_margins if floor == 0 else resampler.mean_margins
     sums = [(factor.totals[:, _SUM], factor.totals[:, _FINITE]) for factor in factors]
     found = {
@@ -160,7 +160,7 @@ def _around(centre: float | _Array, margins: list[_Array]) -> _Array:
     return np.stack([centre - margin[0], centre + margin[1]])
 
 
-def _invert_band(
+def invert_band(
     thresholds: _Array, band: _Array, probabilities: _Array, floor: float
 ) -> tuple[_Array, _Array]:
     """Where the band of the distribution function crosses each probability (Francisco and Fuller, 1991).
