@@ -74,9 +74,8 @@ def _respond(shape: tuple[int, ...], batches: Iterable[Batch]) -> OscillatorResp
     results = np.full((2, math.prod(shape)), np.nan)
     for batch in batches:
         schedule = batch.schedule
-        # Systems of like direction and period yield at like times. The order changes only the time taken.
-        order = np.argsort(np.copysign(batch.systems[1], batch.systems[0]))
-        motion = schedule.level, schedule.rise, schedule.substeps
-        found = integrate(batch.workspace(), batch.systems.take(order, axis=1), *motion, batch.table)
-        results[:, schedule.cases[order]] = batch.length * found
+        found = integrate(
+            batch.workspace(), batch.systems, schedule.level, schedule.rise, schedule.substeps, batch.table
+        )
+        results[:, schedule.cases] = batch.length * found
     return OscillatorResponse(*results.reshape(2, *shape))
