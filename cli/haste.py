@@ -1,11 +1,16 @@
 """Savings that suit a process which runs one command, and that a library must not impose on its caller."""
 
 import atexit
+import ctypes
 import gc
+import os
 import sys
+from contextlib import suppress
 from typing import Any
 
 from .._hooks import once_imported
+
+_M_ARENA_MAX = -8
 
 
 def hasten() -> None:
@@ -14,6 +19,10 @@ def hasten() -> None:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     once_imported("xarray.namedarray.pycompat", _ask_only_what_is_imported)
+    # glibc gives each thread a heap that keeps what it once held. Most of ours only wait for files.
+    if sys.platform == "linux" and "MALLOC_ARENA_MAX" not in os.environ:
+        with suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, max(len(os.sched_getaffinity(0)), 2))
 
 
 def _ask_only_what_is_imported(module: Any) -> None:
