@@ -140,16 +140,16 @@ def _own_cluster(
             client = stack.enter_context(Client(cluster, set_as_default=False))
         yield client
     finally:
-        # A heartbeat that is under way as the scheduler closes would be logged as an error, with a traceback.
-        log, quiet = (
-            logging.getLogger("distributed.worker"),
-            lambda record: "heartbeat" not in str(record.msg),
-        )
-        log.addFilter(quiet)
+        (log := logging.getLogger("distributed.worker")).addFilter(_is_no_heartbeat)
         try:
             finish(stack.close)
         finally:
-            log.removeFilter(quiet)
+            log.removeFilter(_is_no_heartbeat)
+
+
+def _is_no_heartbeat(record: logging.LogRecord) -> bool:
+    """One that is under way as the scheduler closes would be logged as an error, with a traceback."""
+    return "heartbeat" not in str(record.msg)
 
 
 @contextmanager

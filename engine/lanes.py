@@ -1,7 +1,7 @@
 """A number type for kernels that holds several values in vector registers: surfaces, elements or systems.
 
 Code on `Lanes` reads as scalar code does, with `where` for a branch. A plain number mixes in as the same
-value in every lane. Each operation is one rounded one, so without `fastmath` or `fused` every processor gives
+value in every lane. Each operation rounds once, so without `fastmath` or `fused` every processor gives
 the same bits. Lanes are in single precision, unless `load_at` took them from doubles.
 """
 

@@ -143,11 +143,8 @@ def _load(lanes: Lanes, count: int, table: Table, ground: float, slope: float) -
         lanes.push[i] = _first_arrival(max(lanes.velocity[i], _c(0)), back * start, back * gain)
     for i in range(count):
         start, middle, end, p = lanes.start[i], lanes.middle[i], lanes.end[i], lanes.push[i]
-        bend, velocity, time = (
-            start + end - (middle + middle),
-            lanes.velocity[i],
-            p * (_c(1) - lanes.clock[i]),
-        )
+        velocity, time = lanes.velocity[i], p * (_c(1) - lanes.clock[i])
+        bend = start + end - (middle + middle)
         half, third = (end - start) * _c(1 / 2) - bend, bend * _c(2 / 3)
         mean = start * _c(1 / 2) + p * (half * _c(1 / 3) + p * third * _c(1 / 4))
         lanes.stretch[i] += time * (velocity + time * mean)
