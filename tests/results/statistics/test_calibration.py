@@ -158,7 +158,8 @@ def test_the_command_the_summary_and_the_report_give_the_accessors_answer(quickl
     assert table["quantile_0.84_budget_high"].item() == pytest.approx(found["quantiles_budget_high"][1])
     median = rough_value(found["quantiles"][0].item(), "m")
     for verb in ("calibrate", "summary"):
-        assert f"calibrated to dear_displacement: median {median} (" in command(verb, store).out
+        printed = " ".join(command(verb, store).out.split())
+        assert f"calibrated to dear_displacement: median {median} (" in printed
     page = stored.quakewall.report().read_text(encoding="utf-8")
     assert page.count('<div class="key">') == 1
     assert f"<dd>{median}" in page
