@@ -7,12 +7,10 @@ from typing import TYPE_CHECKING
 
 from ..studies.declarations import Model
 from ..studies.registry import ANALYSES, SHARED_TABLES, SYSTEMS, built_in, shared_table
-from .keys import stored_tables
+from .keys import data_variables, stored_tables
 
 if TYPE_CHECKING:
     import xarray as xr
-
-from .keys import data_variables
 
 
 def models_of(dataset: xr.Dataset) -> dict[str, Model]:

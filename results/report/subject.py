@@ -140,7 +140,7 @@ class Subject:
             name for name, data in data_variables(self.results).items() if "ancillary_variables" in data.attrs
         }
         outputs -= field_variables(self.results)
-        return sorted(str(name) for name in outputs if GROUP not in self.results[name].dims)
+        return sorted(name for name in outputs if GROUP not in self.results[name].dims)
 
     def outputs(self, table: str) -> list[str]:
         """A table's results, in the order declared. Those of an unknown model are told by their status."""

@@ -200,11 +200,9 @@ class _Resampled:
         if not (levels.size and (known := (sizes > 0) & np.isfinite(below).all(axis=1)).any()):
             return np.full(probabilities.size, np.nan)
         totals, sizes = below[known] * sizes[known, None], sizes[known]
-        shares, margins = (
-            totals.sum(axis=0) / sizes.sum(),
-            self._resampler.share_margins(totals, sizes, sizes.mean()),
-        )
-        return invert_band(levels, shares + margins * [[-1], [1]], probabilities, -np.inf)[1]
+        margins = self._resampler.share_margins(totals, sizes, sizes.mean())
+        band = totals.sum(axis=0) / sizes.sum() + margins * [[-1], [1]]
+        return invert_band(levels, band, probabilities, -np.inf)[1]
 
 
 def _tails(

@@ -194,8 +194,8 @@ def small_without_dask() -> Iterator[None]:
         _plain.reset(token)
 
 
-def _is_small(store: ResultStore) -> bool:
-    shapes = (node.get("shape", ()) for path, node in store.nodes().items() if "/" not in path)
+def _is_small(nodes: Mapping[str, Any]) -> bool:
+    shapes = (node.get("shape", ()) for path, node in nodes.items() if "/" not in path)
     return all(math.prod(shape) <= _SMALL for shape in shapes)
 
 
@@ -230,8 +230,9 @@ def open_results(
     files = Chunks(
         storage, read_only=True, whole=whole, otherwise=None if whole else ResultStore(storage).so_far
     )
-    chunks: dict[str, int] | None = None if _plain.get() and _is_small(opened) else {}
-    samples = opened.nodes().get("sample", {"shape": [0]})
+    nodes = opened.nodes()
+    chunks: dict[str, int] | None = None if _plain.get() and _is_small(nodes) else {}
+    samples = nodes.get("sample", {"shape": [0]})
     counted = ["sample"] if samples["shape"][0] > MOST_IN_MEMORY else []
     dataset = xarray.open_zarr(files, zarr_format=3, consolidated=True, chunks=chunks, drop_variables=counted)
     if counted:
